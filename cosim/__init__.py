@@ -1,0 +1,1 @@
+"""Discrete-event co-simulation of FMU plants with faulty instruments, maintenance, links and control."""

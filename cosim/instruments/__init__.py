@@ -1,0 +1,1 @@
+"""Sensors, actuators and other assets, with their faults."""

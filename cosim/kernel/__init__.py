@@ -1,0 +1,1 @@
+"""The clock, signals, random streams and the component protocol."""

@@ -1,0 +1,1 @@
+"""Crews, spares and maintenance policies."""

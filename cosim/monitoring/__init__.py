@@ -1,0 +1,1 @@
+"""Fault detectors and soft sensors."""

@@ -1,0 +1,1 @@
+"""What a run stores: signals, events and KPIs."""

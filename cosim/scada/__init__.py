@@ -1,0 +1,1 @@
+"""Communication at the level of messages."""

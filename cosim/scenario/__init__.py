@@ -1,0 +1,1 @@
+"""Scenario files, their validation, and one run."""

@@ -1,0 +1,1 @@
+"""Reading tables as historians and spreadsheets export them."""
