@@ -4,8 +4,12 @@ Each keeps its constructor's arguments in `args`, because SimPy and pickle both 
 """
 
 import difflib
+import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parents[1]
 
 Key = tuple[str | int, ...]
 """A path into a document, such as `("components", "lt1", "input")`."""
@@ -23,6 +27,10 @@ class Problem:
     key: Key = ()
     file: str | None = None
     line: int | None = None
+
+    def under(self, *key: str | int) -> "Problem":
+        """This problem as seen from an enclosing document. One in another file keeps its own place too."""
+        return Problem(str(self), key) if self.file else Problem(self.message, (*key, *self.key))
 
     def __str__(self) -> str:
         place = f"{self.file}:{self.line}" if self.file and self.line else self.file
@@ -74,3 +82,15 @@ def missing_extra(feature: str, extra: str) -> InputError:
     return InputError(
         f"{feature} needs the '{extra}' extra. In cosim's checkout, run: pip install '.[{extra}]'"
     )
+
+
+def explain(error: BaseException) -> str:
+    """An exception in one line. One that is not ours gets its type and the place that raised it."""
+    if isinstance(error, CosimError):
+        return error.message if isinstance(error, RunError) else str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    # The user's own code is the place to look, even if a library that it called raised the error.
+    own = [frame for frame in frames if not Path(frame.filename).is_relative_to(_PACKAGE)]
+    frames = [frame for frame in own if "site-packages" not in frame.filename] or frames
+    place = f" ({Path(frames[-1].filename).name}:{frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{place}"
