@@ -1,0 +1,86 @@
+"""What a cell of text can hold. The patterns serve both Python's `re` and Arrow's RE2."""
+
+import re
+from enum import Enum
+
+SPACES = " \u00a0\u202f\u2009"
+GROUPING = SPACES + "'\u2019"
+MINUS = "\u2212\u2013"
+
+
+def _number(decimal: str, grouping: str) -> str:
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{grouping}{GROUPING}][0-9]{{3}})+)"
+    return rf"[-+{MINUS}]?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eEdD][-+{MINUS}]?[0-9]+)?"
+
+
+NUMBER = {".": _number(".", ","), ",": _number(",", ".")}
+"""A number, by its decimal mark."""
+ANY_NUMBER = f"(?:{NUMBER['.']}|{NUMBER[',']})"
+
+MONTHS = {
+    spelling: month
+    for month, spellings in enumerate(
+        [
+            "jan january", "feb february", "mar march mär mrz", "apr april", "may mai", "jun june",
+            "jul july", "aug august", "sep sept september", "oct october okt", "nov november",
+            "dec december dez",
+        ],
+        start=1,
+    )
+    for spelling in spellings.split()
+}  # fmt: skip
+_PART = rf"[0-9]{{1,2}}|{'|'.join(MONTHS)}"
+DATE = (
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
+    rf"(?P<first>[0-9]{{4}}|{_PART})(?:st|nd|rd|th)?(?:[-/.] ?| +)"
+    rf"(?P<second>{_PART})(?:st|nd|rd|th)?(?:[-/.,] ?| +)(?P<third>[0-9]{{4}}|[0-9]{{1,2}})"
+)
+CLOCK = (
+    r"(?P<hour>[0-9]{1,6}):(?P<minute>[0-9]{1,2})(?::(?P<seconds>[0-9]{1,2}(?:[.,][0-9]+)?))?"
+    rf"[{SPACES}]*(?P<half>[ap]\.?m\.?)? *(?P<zone>[a-z]{{0,4}}(?:[-+][0-9]{{1,2}}(?::?[0-9]{{2}})?)?)"
+)
+STAMP = rf"{DATE}(?:(?:[t_]|,?[{SPACES}]+){CLOCK})?"
+"""A date, perhaps with a time of day, in lower case."""
+
+BLANKS = frozenset({
+    "?", "-", "--", "---", ".", "\u2013", "\u2014", "na", "n/a", "n.a.", "nan", "-nan", "nat", "null", "none",
+    "nil", "<na>", "(null)", "\\n", "#n/a", "#nv", "#value!", "#wert!", "#div/0!", "#ref!", "#num!", "#name?",
+    "#null!",
+})  # fmt: skip
+"""Ways to write that a cell is empty, in lower case."""
+FAILURES = frozenset({
+    "bad", "bad input", "bad value", "bad data", "bad total", "i/o timeout", "timeout", "no data", "nodata",
+    "no result", "no sample", "no value", "missing", "invalid", "error", "err", "failed", "calc failed",
+    "calc off", "comm fail", "not connect", "not connected", "shutdown", "intf shut", "scan off", "offline",
+    "arc off-line", "pt created", "configure", "unit down", "equip fail", "over range", "under range",
+    "overflow", "out of serv", "inf", "-inf", "+inf", "infinity", "-infinity", "1.#inf", "-1.#ind", "1.#qnan",
+})  # fmt: skip
+"""What historians write in place of a number. In a column of labels, these are labels."""
+
+_VALUE = re.compile(
+    rf"{ANY_NUMBER}(?: ?[%°]\S*| [a-z]{{1,3}})?|{STAMP}|[0-9]+:[0-9][0-9].*|[0-9]{{8}}t[0-9]+z?"
+)
+_STAMP = re.compile(STAMP)
+_GROUPED = re.compile(ANY_NUMBER)
+
+
+class Kind(Enum):
+    EMPTY, MISSING, VALUE, WORD = range(4)
+
+
+def kind(cell: str) -> Kind:
+    """Whether a cell is empty, a mark for a missing value, a number or a time, or anything else."""
+    text = cell.strip().lower()
+    if not text:
+        return Kind.EMPTY
+    if text in BLANKS or text in FAILURES:
+        return Kind.MISSING
+    return Kind.VALUE if _VALUE.fullmatch(text) else Kind.WORD
+
+
+def is_stamp(cell: str) -> bool:
+    return bool(_STAMP.fullmatch(cell.lower()))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_GROUPED.fullmatch(cell))

@@ -1,0 +1,100 @@
+"""Which mark is the decimal one, and numbers from text once that is known."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cosim.tables.cells import ANY_NUMBER, GROUPING, MINUS, NUMBER
+from cosim.tables.grid import SAMPLE, Floats, Grid, is_text, matches, quoted, trimmed
+
+OTHER_MARK = {".": ",", ",": "."}
+
+
+def decimal_marks(grid: Grid, option: str | None) -> dict[str, str]:
+    """Each text column's decimal mark: the one that its own numbers show, or else the rest of the file's."""
+    texts = {name: column for name, column in grid.columns.items() if is_text(column)}
+    if option:
+        return dict.fromkeys(texts, option)
+    heads = {name: trimmed(column[:SAMPLE]) for name, column in texts.items()}
+    # A stray '1,2' among remarks says nothing about numbers.
+    numeric = [name for name, head in heads.items() if _is_numeric(head)]
+    shown = {name: mark for name in numeric if (mark := _mark_shown(heads[name]))}
+    if len(set(shown.values())) != 1:
+        # Between commas, a point is taken for what it seems, so only quoted commas need a search.
+        doubtful = "," if grid.separator == "," and not shown else "[,.]"
+        marked = {name: _holding(texts[name], doubtful) for name in numeric if name not in shown}
+        for name in (name for name, cells in marked.items() if len(cells)):
+            if mark := _mark_shown(trimmed(_holding(texts[name], "[,.]"))):
+                shown[name] = mark
+        if len(set(shown.values())) != 1:
+            _refuse_ambiguity(
+                grid, [name for name, cells in marked.items() if len(cells) and name not in shown]
+            )
+    common = next(iter(shown.values())) if len(set(shown.values())) == 1 else "."
+    return {name: shown.get(name, common) for name in texts}
+
+
+def _is_numeric(head: pa.ChunkedArray) -> bool:
+    with_digits = matches(head, ".*[0-9].*").sum()
+    return bool(2 * matches(head, ANY_NUMBER).sum() >= with_digits)
+
+
+def _holding(column: pa.ChunkedArray, marks: str) -> pa.ChunkedArray:
+    found = pc.match_substring(column, ",")
+    return column.filter(pc.or_(found, pc.match_substring(column, ".")) if "." in marks else found)
+
+
+def _mark_shown(text: pa.ChunkedArray) -> str | None:
+    """The mark under which more of the cells are numbers."""
+    lead = int(matches(text, NUMBER["."]).sum()) - int(matches(text, NUMBER[","]).sum())
+    return None if not lead else "." if lead > 0 else ","
+
+
+def _refuse_ambiguity(grid: Grid, names: list[str]) -> None:
+    """Refuse 1,234 where nothing settles it; and 1.234 between semicolons, which go with decimal commas."""
+    marks = ",." if grid.separator == ";" else ","
+    for name in names:
+        text = trimmed(grid.columns[name])
+        rows = np.flatnonzero(matches(text, f"[-+{MINUS}]?[1-9][0-9]{{0,2}}[{marks}][0-9]{{3}}"))
+        if len(rows):
+            cell = text[rows[0]].as_py()
+            grid.refuse(
+                f"{quoted(cell)} in the column '{name}' is ambiguous: its mark may be a decimal mark or"
+                " group thousands, and no other number shows which. Set the option decimal to ',' or '.'.",
+                grid.lines[rows[0]],
+            )
+
+
+def plain_numbers(text: pa.ChunkedArray, mark: str) -> Floats:
+    """The quick way: the cells that end in a digit, if all are plain numbers. NaN for the rest."""
+    if mark == ",":
+        # A point here groups thousands, and must not pass for a decimal mark.
+        if pc.any(pc.match_substring(text, ".")).as_py():
+            text = pc.if_else(pc.match_substring(text, "."), None, text)
+        text = pc.replace_substring(text, ",", ".")
+    return np.concatenate([np.zeros(0), *(_plain_chunk(chunk) for chunk in text.chunks)])
+
+
+def _plain_chunk(text: pa.Array) -> Floats:
+    try:
+        return np.asarray(text.cast(pa.float64()))
+    except pa.ArrowInvalid:
+        text = pc.ascii_trim_whitespace(text)
+    ends_in_digit = pc.less(pc.binary_length(pc.ascii_rtrim(text, "0123456789")), pc.binary_length(text))
+    try:
+        return np.asarray(pc.if_else(ends_in_digit, text, None).cast(pa.float64()))
+    except pa.ArrowInvalid:
+        return np.full(len(text), np.nan)
+
+
+def any_numbers(text: pa.Array, mark: str) -> Floats:
+    """The thorough way: numbers with grouped thousands, typographic signs or Fortran's exponents too."""
+    text = pc.if_else(matches(text, NUMBER[mark]), text, None)
+    for pattern, replacement in [
+        (f"[+{OTHER_MARK[mark]}{GROUPING}]", ""),
+        (",", "."),
+        (f"[{MINUS}]", "-"),
+        ("[dD]", "e"),
+    ]:
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    return np.array(text.cast(pa.float64()))
