@@ -8,6 +8,7 @@ import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -54,6 +55,9 @@ class InputError(CosimError, ValueError):
 class RunError(CosimError):
     """A run that failed midway, in `component` at `time` seconds. The command line exits with status 1."""
 
+    result: Any = None
+    """What was simulated up to the failure, where the run had begun."""
+
     def __init__(self, message: str, component: str | None = None, time: float | None = None) -> None:
         super().__init__(message, component, time)
         self.message, self.component, self.time = message, component, time
@@ -88,7 +92,7 @@ def explain(error: BaseException) -> str:
     """An exception in one line. One that is not ours gets its type and the place that raised it."""
     if isinstance(error, CosimError):
         return error.message if isinstance(error, RunError) else str(error)
-    frames = traceback.extract_tb(error.__traceback__)
+    frames = list(traceback.extract_tb(error.__traceback__))
     # The user's own code is the place to look, even if a library that it called raised the error.
     own = [frame for frame in frames if not Path(frame.filename).is_relative_to(_PACKAGE)]
     frames = [frame for frame in own if "site-packages" not in frame.filename] or frames

@@ -75,9 +75,22 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 _CONSTANTS = {"pi": math.pi, "nan": math.nan, "inf": math.inf, "true": 1.0, "false": 0.0}
 _SYMBOLS: dict[type, str] = {
-    ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Mod: "%", ast.Pow: "^",
-    ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!=",
-    ast.And: "and", ast.Or: "or", ast.Not: "not", ast.USub: "negative",
+    ast.Add: "+",
+    ast.Sub: "-",
+    ast.Mult: "*",
+    ast.Div: "/",
+    ast.Mod: "%",
+    ast.Pow: "^",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
+    ast.Eq: "==",
+    ast.NotEq: "!=",
+    ast.And: "and",
+    ast.Or: "or",
+    ast.Not: "not",
+    ast.USub: "negative",
 }
 _TOKEN = re.compile(
     r"""\s*(?:
@@ -202,7 +215,7 @@ class _Parser:
             tree = self._node(ast.parse(self._source, mode="eval").body)
         except SyntaxError:
             raise ValueError(
-                "cannot read the formula. Check its brackets, and that an operator stands between any two values."
+                "cannot read the formula. Check its brackets, and that operators stand between its values."
             ) from None
         except (RecursionError, MemoryError):
             tree = None

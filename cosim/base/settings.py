@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import core_schema
 
 from cosim.base.errors import InputError, Problem, suggest
-from cosim.base.validation import problems_of
+from cosim.base.validation import missing_key, problems_of
 
 
 class FrozenDict(dict[Any, Any]):
@@ -80,16 +80,18 @@ class Settings(BaseModel):
         found = []
         if isinstance(data, Mapping) and cls.model_config["extra"] == "forbid":
             allowed = cls.keys_allowed()
-            unused = [key for key in allowed if key not in data]
             unknown = [key for key in data if key not in allowed]
-            found = [Problem(f"unknown key.{suggest(str(key), unused)}", (str(key),)) for key in unknown]
+            found = [Problem(f"unknown key.{suggest(str(key), allowed)}", (str(key),)) for key in unknown]
             data = {key: value for key, value in data.items() if key in allowed}
         try:
             settings = handler(data)
         except ValidationError as error:
             if not isinstance(data, Mapping):
                 raise
-            raise InputError(*found, *problems_of(error, data)) from None
+            # A key that is missing because it is misspelt is one mistake, not two.
+            told = " ".join(problem.message for problem in found)
+            misspelt = [missing_key(key) for key in cls.keys_allowed() if f"mean '{key}'" in told]
+            raise InputError(*found, *(p for p in problems_of(error, data) if p not in misspelt)) from None
         if found := [*found, *settings.problems()]:
             raise InputError(*found)
         settings.__dict__.update({name: _frozen(value) for name, value in settings.__dict__.items()})

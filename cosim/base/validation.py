@@ -39,15 +39,18 @@ def problems_of(error: ValidationError, data: object) -> list[Problem]:
     return list(dict.fromkeys(problems))
 
 
+def missing_key(name: str) -> Problem:
+    return Problem(f"the key '{name}' is missing. Add it.")
+
+
 def _key(details: ErrorDetails, data: object) -> Key:
     """The error's location, without the names that pydantic gives to the branches of a union."""
     key: list[str | int] = []
     for part in details["loc"]:
-        if (isinstance(data, Mapping) and part in data) or (isinstance(data, list | tuple) and isinstance(part, int) and part < len(data)):
-            data = data[part]
-        else:
-            continue
-        key.append(part)
+        items = dict(enumerate(data)) if isinstance(data, list | tuple) else data
+        if isinstance(items, Mapping) and part in items:
+            data = items[part]
+            key.append(part)
     return tuple(key)
 
 
@@ -80,8 +83,10 @@ def _retold(details: ErrorDetails, key: Key) -> Iterator[Problem]:
         yield Problem(str(cause), key)
     elif details["type"] == "missing":
         part = details["loc"][-1]
-        what = f"item {part + 1} of the list" if isinstance(part, int) else f"the key '{part}'"
-        yield Problem(f"{what} is missing. Add it.", key)
+        if isinstance(part, int):
+            yield Problem(f"item {part + 1} of the list is missing. Add it.", key)
+        else:
+            yield missing_key(part).under(*key)
     elif bound := next((name for name in _BOUNDS if name in context), None):
         yield Problem(f"must be {_BOUNDS[bound]} {context[bound]:g}, not {given}.", key)
     else:

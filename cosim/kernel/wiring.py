@@ -1,0 +1,89 @@
+"""From what the components declared to the order in which their tasks run."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from cosim.base.errors import Key, Problem
+from cosim.kernel.clock import Phase, Task
+from cosim.kernel.grid import Grid
+from cosim.kernel.signals import Signal
+
+TICKS_WITHOUT_A_GRID = 1000
+
+
+class Reading(NamedTuple):
+    """A mention of a signal, kept until it can be checked."""
+
+    reader: str
+    """The component, or nothing for a KPI or the record."""
+    signal: Signal
+    text: bool | None
+    key: Key | Callable[[], Key]
+    """Where the mention stands, or a function that searches for it."""
+
+
+@dataclass(eq=False)
+class Wire:
+    """A task, and how it depends on signals. See `Context.follow` and `Context.derive`."""
+
+    task: Task
+    key: Key
+    reads: list[Signal]
+    writes: list[Signal]
+    follows: list[Signal] = field(default_factory=list)
+    initially: bool = False
+    ticks: bool | None = False
+    derives: Callable[[], Any] | None = None
+
+
+def ordered(wires: Sequence[Wire]) -> tuple[list[Wire], list[Problem]]:
+    """The wires by phase, the flow in dependency order, and a problem for each loop in the flow."""
+    wires = sorted(wires, key=lambda wire: wire.key)
+    flow = [wire for wire in wires if wire.task.phase == Phase.FLOW]
+    writers: dict[Signal, list[Wire]] = {}
+    for wire in flow:
+        for signal in wire.writes:
+            writers.setdefault(signal, []).append(wire)
+    needs = {wire: {w: signal for signal in wire.reads for w in writers.get(signal, ())} for wire in flow}
+    loops = []
+    while True:
+        try:
+            flow = list(TopologicalSorter(needs).static_order())
+            break
+        except CycleError as error:
+            cycle = error.args[1]
+            names = [needs[reader].pop(writer).name for writer, reader in pairwise(cycle)]
+            loops.append(Problem(_LOOP.format(" -> ".join([*names, names[0]])), cycle[0].key))
+    others = [wire for wire in wires if wire.task.phase != Phase.FLOW]
+    return sorted(flow + others, key=lambda wire: wire.task.phase), loops
+
+
+def spread_continuity(wires: Sequence[Wire]) -> None:
+    """Have what is derived from a continuous signal evaluated on reading too. `wires` are in order."""
+    for wire in wires:
+        if wire.derives and any(signal.continuous for signal in wire.follows):
+            wire.writes[0].compute(wire.derives)
+            wire.task.run = wire.writes[0].notify
+
+
+def subscribe(wires: Sequence[Wire], duration: int) -> None:
+    """Attach each task to the signals that it follows, and to the components' grids if it needs them.
+
+    The record's grid is not among those: what is recorded must change nothing.
+    """
+    grids = {grid for wire in wires if wire.task.phase != Phase.OBSERVE for grid in wire.task.grids}
+    grids = grids or {Grid(max(1, duration // TICKS_WITHOUT_A_GRID))}
+    for wire in wires:
+        for signal in wire.follows:
+            signal.followers.append(wire.task)
+        if any(signal.continuous for signal in wire.follows) if wire.ticks is None else wire.ticks:
+            wire.task.grids |= grids
+
+
+_LOOP = (
+    "these signals form a loop within one instant: {}. "
+    "Let it pass through a plant, a `delay`, or a link with a delay."
+)
