@@ -1,0 +1,35 @@
+"""Scenarios from files and bundled names."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from cosim.base.errors import InputError, Problem
+from cosim.base.text import shown
+from cosim.base.usercode import load_module
+from cosim.scenario.bundled import locate
+from cosim.scenario.document import Document, Origin, Place, read_extended
+from cosim.scenario.scenario import Scenario
+
+ScenarioSource = Scenario | str | PathLike[str]
+
+
+def load_scenario(
+    source: ScenarioSource, overrides: Mapping[str, Any] | None = None, place: Place | None = None
+) -> Scenario:
+    """The scenario, with `overrides` applied before it is validated."""
+    if isinstance(source, Scenario):
+        return source.override(overrides, place) if overrides else source
+    path = locate(source if isinstance(source, str) else Path(source), "scenario")
+    document = _from_python(path) if path.suffix == ".py" else read_extended(path)
+    if "scenario" in document.data and "components" not in document.data:
+        raise InputError(Problem(f"this is a study. Use `cosim study {source}`.", file=shown(path)))
+    return Scenario.from_document(document.override(overrides or {}, place))
+
+
+def _from_python(path: Path) -> Document:
+    scenario = getattr(load_module(path), "scenario", None)
+    if not isinstance(scenario, Scenario):
+        raise InputError(Problem("the file must define `scenario = cosim.Scenario(...)`.", file=shown(path)))
+    return Document(scenario.document(), Origin(path, {(): (shown(path), None)}))
