@@ -3,6 +3,8 @@
 import re
 from enum import Enum
 
+from cosim.tables.names import is_unit
+
 SPACES = " \u00a0\u202f\u2009"
 GROUPING = SPACES + "'\u2019"
 MINUS = "\u2212\u2013"
@@ -37,7 +39,7 @@ DATE = (
 )
 CLOCK = (
     r"(?P<hour>[0-9]{1,6}):(?P<minute>[0-9]{1,2})(?::(?P<seconds>[0-9]{1,2}(?:[.,][0-9]+)?))?"
-    rf"[{SPACES}]*(?P<half>[ap]\.?m\.?)? *(?P<zone>[a-z]{{0,4}}(?:[-+][0-9]{{1,2}}(?::?[0-9]{{2}})?)?)"
+    rf"[{SPACES}]?(?P<half>[ap]\.?m\.?)? ?(?P<zone>[a-z]{{0,4}}(?:[-+][0-9]{{1,2}}(?::?[0-9]{{2}})?)?)"
 )
 STAMP = rf"{DATE}(?:(?:[t_]|,?[{SPACES}]+){CLOCK})?"
 """A date, perhaps with a time of day, in lower case."""
@@ -57,11 +59,12 @@ FAILURES = frozenset({
 })  # fmt: skip
 """What historians write in place of a number. In a column of labels, these are labels."""
 
-_VALUE = re.compile(
-    rf"{ANY_NUMBER}(?: ?[%°]\S*| [a-z]{{1,3}})?|{STAMP}|[0-9]+:[0-9][0-9].*|[0-9]{{8}}t[0-9]+z?"
-)
+_LONGEST_VALUE = 100
+_NUMBER = re.compile(ANY_NUMBER)
+_WITH_SUFFIX = re.compile(rf"{ANY_NUMBER}([{SPACES}]?[%°].*|[{SPACES}]\S+)")
 _STAMP = re.compile(STAMP)
-_GROUPED = re.compile(ANY_NUMBER)
+_CLOCK = re.compile(CLOCK)
+_COMPACT = re.compile(r"[0-9]{8}[tT_ ][0-9:]{4,8}[zZ]?")
 
 
 class Kind(Enum):
@@ -71,16 +74,29 @@ class Kind(Enum):
 def kind(cell: str) -> Kind:
     """Whether a cell is empty, a mark for a missing value, a number or a time, or anything else."""
     text = cell.strip().lower()
+    if len(text) > _LONGEST_VALUE:
+        return Kind.WORD
     if not text:
         return Kind.EMPTY
     if text in BLANKS or text in FAILURES:
         return Kind.MISSING
-    return Kind.VALUE if _VALUE.fullmatch(text) else Kind.WORD
+    is_value = is_number(text) or is_stamp(text) or is_clock(text) or _COMPACT.fullmatch(text)
+    return Kind.VALUE if is_value or unit_suffix(cell.strip()) else Kind.WORD
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
 
 
 def is_stamp(cell: str) -> bool:
     return bool(_STAMP.fullmatch(cell.lower()))
 
 
-def is_number(cell: str) -> bool:
-    return bool(_GROUPED.fullmatch(cell))
+def is_clock(cell: str) -> bool:
+    return bool(_CLOCK.fullmatch(cell.lower()))
+
+
+def unit_suffix(cell: str) -> str:
+    """What follows the number in a cell such as `12.5 bar`, with its space. Empty for any other cell."""
+    match = _WITH_SUFFIX.fullmatch(cell)
+    return match[1] if match and match[1] != " 1" and is_unit(match[1].strip()) else ""

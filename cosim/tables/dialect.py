@@ -16,6 +16,8 @@ _TOKEN = re.compile(
     r"|(?i:date +time\b)|[^\s\[(]+ [\[(][^\s\])]+[\])]|\S+"
 )
 _NOT_ONLY_NUMBERS = re.compile(r"[^-+.,\deE\s]")
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_AS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def as_utf8(grid: Grid, data: bytes, encoding: str | None) -> bytes:
@@ -23,14 +25,18 @@ def as_utf8(grid: Grid, data: bytes, encoding: str | None) -> bytes:
     encoding = encoding or marked_encoding(data)
     if encoding or not data.isascii():
         data = _decoded(grid, data, encoding).removeprefix("\ufeff").encode(errors="replace")
-    data = data.rstrip(b"\0\x1a")  # left by loggers that lose power, and by DOS
-    if b"\0" in data:
+    if len(_CONTROL.findall(data, 0, 4096)) > 2:
         grid.refuse(
-            "this is not a table as text, a workbook or Parquet. Export it as CSV, or set the option"
+            "this is not text, a workbook or Parquet. Unpack it, export it as CSV, or set the option"
             " encoding."
         )
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = data.rstrip(b"\0\x1a")  # left by loggers that lose power, and by DOS
+    if (zero := data.find(b"\0")) >= 0:
+        line = data.count(b"\n", 0, zero) + 1
+        grid.notes.append(f"Ignored zero bytes in the text, from line {line}.")
+        data = data.replace(b"\0", b"")
     return data
 
 
@@ -39,13 +45,15 @@ def _decoded(grid: Grid, data: bytes, encoding: str | None) -> str:
         return data.decode(encoding or "utf-8")
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-    if encoding:
+    if encoding not in (None, "utf-8-sig"):
         grid.refuse(f"this is not {encoding} text. Set the option encoding to the file's own.", line)
     grid.notes.append(
-        f"Line {line} is not UTF-8, so the file is read as Windows-1252. If names look wrong, set the option"
-        " encoding."
+        f"Text that is not UTF-8 is read as Windows-1252, from line {line}. If names look wrong, set the"
+        " option encoding."
     )
-    return data.decode("cp1252", errors="replace")
+    # Byte by byte, since a UTF-8 file may have had a line added by another program.
+    text = data.decode("utf-8", "surrogateescape")
+    return re.sub(r"[\udc80-\udcff]+", lambda match: match[0].translate(_AS_1252), text)
 
 
 def tokens(line: str) -> list[str]:
@@ -88,9 +96,9 @@ def _is_one_column(lines: list[str]) -> bool:
     if not first or re.search(r"[\t;|,]", lines[first - 1]):
         return False
     values = [line for line in lines[first:] if re.search(r"\d", line)]
-    return all(
-        kind(line) is Kind.VALUE
-        and (is_number(line) or "," not in line)
-        and not re.fullmatch(r"[\d .-]+ [\d.-]+", line)
-        for line in values
-    )
+    return all(kind(line) is Kind.VALUE and not _may_be_several(line) for line in values)
+
+
+def _may_be_several(value: str) -> bool:
+    """Whether what looks like one value may be several cells, as `1 234` and `08:30:00,5` may."""
+    return bool(re.fullmatch(r"[\d ,.-]+ [\d,.-]+", value)) or ("," in value and not is_number(value))

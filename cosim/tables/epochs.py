@@ -23,7 +23,7 @@ def as_dates(grid: Grid, name: str, numbers: Floats, unit: str | None) -> Stamps
     if unit == "excel" or (unit is None and _is_excel(grid, name, numbers, known)):
         # Serial dates are saved with few digits, so those near a whole second are taken to be on it.
         seconds = (np.clip(numbers, -1e7, 1e7) - _EXCEL_1970) * (DAY / SECOND)
-        is_whole = np.nanmax(np.abs(seconds - seconds.round())) < 0.05 or not _has_more_decimals(known, 5)
+        is_whole = _is_on_the_clock(known.clip(-1e7, 1e7))
         return _stamps(seconds.round(0 if is_whole else 3) * SECOND, is_utc=False)
     if unit is None and (stamps := _from_digits(grid, name, numbers, known)):
         return stamps
@@ -46,20 +46,28 @@ def _has_more_decimals(numbers: Floats, decimals: int) -> bool:
     return bool(np.abs(numbers - numbers.round(decimals)).max() > 1e-9)
 
 
+def _is_on_the_clock(days: Floats) -> bool:
+    """Whether days fall on whole seconds, or as near to whole minutes as five decimals allow."""
+    seconds = days * (DAY / SECOND)
+    return bool(
+        np.abs(seconds - seconds.round()).max() < 0.05
+        or np.abs(seconds - (seconds / 60).round() * 60).max() < 0.5
+    )
+
+
 def _is_excel(grid: Grid, name: str, numbers: Floats, known: Floats) -> bool:
     """Whether numbers are serial dates, by their size and either the column's name or their fractions."""
     if not _EXCEL_RANGE[0] <= known.min() <= known.max() < _EXCEL_RANGE[1]:
         return False
-    if not is_date_name(name):
+    if not is_date_name(name) and not (_has_more_decimals(known, 3) and _is_on_the_clock(known)):
         steps = np.diff(np.unique(known))
         if not len(steps) or np.median(steps) > 1:
             return False
-        if not _has_more_decimals(known, 3):
-            grid.refuse(
-                f"{known[0]:.15g} in the column '{name}' is ambiguous: it may be seconds, or one of Excel's"
-                " serial dates. Set the option time_unit to s or excel.",
-                grid.lines[np.isfinite(numbers).argmax()],
-            )
+        grid.refuse(
+            f"{known[0]:.15g} in the column '{name}' is ambiguous: it may be seconds, or one of Excel's"
+            " serial dates. Set the option time_unit to s or excel.",
+            grid.lines[np.isfinite(numbers).argmax()],
+        )
     grid.notes.append(
         f"Read the column '{name}' as Excel's serial dates. If it is not, set the option time_unit."
     )

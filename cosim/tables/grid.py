@@ -1,6 +1,7 @@
 """A table's cells before they are interpreted, whichever kind of file they came from."""
 
 import reprlib
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
@@ -15,7 +16,7 @@ from cosim.tables.cells import BLANKS, FAILURES
 from cosim.tables.names import find
 
 MAX_BYTES = 2 * 2**30
-MAX_COLUMNS = 20_000
+MAX_COLUMNS = 10_000
 MAX_CELLS = 500_000_000
 SAMPLE = 200
 
@@ -36,6 +37,7 @@ class Grid:
     separator: str | None = None
     units: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    _namesakes: Counter[str] = field(default_factory=Counter)
 
     def place(self, row: int | np.integer[Any]) -> str:
         return f"{'line' if self.has_lines else 'row'} {self.lines[row]}"
@@ -54,11 +56,11 @@ class Grid:
 
     def add(self, name: str, column: pa.ChunkedArray, unit: str | None) -> None:
         """Append a column, under a name of its own."""
-        unique, count = name, 1
+        unique = name
         while unique in self.columns:
-            count += 1
-            unique = f"{name}_{count}"
-        if count == 2:
+            self._namesakes[name] += 1
+            unique = f"{name}_{self._namesakes[name] + 1}"
+        if unique == f"{name}_2":
             self.notes.append(
                 f"Several columns are named '{name}'; the second is called '{unique}', and so on."
             )
@@ -107,7 +109,8 @@ def among(text: pa.Array | pa.ChunkedArray, words: Iterable[str]) -> Mask:
 
 def sample(column: pa.ChunkedArray) -> list[str]:
     """The first few cells that are not missing."""
-    cells = trimmed(column.drop_null()[:SAMPLE]).drop_null().to_pylist()
+    head = column[:SAMPLE] if column[:SAMPLE].null_count < SAMPLE / 2 else column.drop_null()[:SAMPLE]
+    cells = trimmed(head).drop_null().to_pylist()
     return [cell for cell in cells if cell.lower() not in BLANKS and cell.lower() not in FAILURES]
 
 

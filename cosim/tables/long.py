@@ -56,7 +56,7 @@ def _by_shape(grid: Grid, rest: list[str], times: list[str]) -> Long | None:
         return None
     stamps = pc.binary_join_element_wise(*(trimmed(grid.columns[name]) for name in times), " ")
     pairs = pc.binary_join_element_wise(stamps, trimmed(grid.columns[words[0]]), " ")
-    if len(pairs.unique()) < 1.5 * len(stamps.unique()):
+    if len(pairs.unique()) < max(1.5 * len(stamps.unique()), 2 * len(grid.columns[words[0]].unique())):
         return None
     long = Long(words[0], next(name for name in rest if name not in words))
     grid.notes.append(

@@ -28,6 +28,8 @@ def load(source: str | os.PathLike[str] | pd.DataFrame, options: TableOptions) -
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a table is read from a path or a DataFrame, not from a {type(source).__name__}.")
     path = Path(source)
+    if "\0" in str(path):
+        raise InputError("cannot read a path that holds a zero byte. Check the file's name.")
     path = path / "signals.parquet" if os.path.isdir(path) else path  # noqa: PTH112 (this one never raises)
     grid = Grid(shown(path))
     data = _content(grid, path)

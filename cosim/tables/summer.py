@@ -41,13 +41,14 @@ def steady(grid: Grid, wall: Integers, series: Integers) -> Integers:
         return wall
     usual = np.median(np.abs(steps[steps != 0]))
     forwards = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
-    turns = after[(steps * forwards <= 0) & (np.abs(steps) <= HOUR)]
+    is_turn = (steps * forwards <= 0) & (np.abs(steps) <= HOUR)
+    turns, falls = after[is_turn], np.abs(steps[is_turn])
     for zone in _TYPICAL_ZONES if len(turns) else ():
-        if not np.not_equal(*_both_readings(turns, zone)).any():
+        if not (is_in_hour := np.not_equal(*_both_readings(turns, zone))).any():
             continue
         early, late = _both_readings(wall, zone)
         is_second = _second_pass(wall, early != late, series)
-        is_whole = 2 * is_second.sum() >= (early != late).sum() or np.ptp(wall[early != late]) >= HOUR / 2
+        is_whole = 2 * is_second.sum() >= (early != late).sum() or falls[is_in_hour].max() >= HOUR / 2
         if is_second.any() and is_whole and _is_rare(steps, is_second) and (early != _NAT).all():
             row = is_second.argmax()
             grid.notes.append(

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from cosim.base import durations
 from cosim.tables import roles, summer
-from cosim.tables.cells import CLOCK, is_number, is_stamp
+from cosim.tables.cells import is_clock, is_number, is_stamp
 from cosim.tables.dates import DAY, SECOND, Stamps, from_timestamps, parse_clocks, parse_stamps
 from cosim.tables.epochs import as_dates
 from cosim.tables.grid import (
@@ -82,10 +82,8 @@ def _notation(column: pa.ChunkedArray) -> str:
     if pa.types.is_floating(column.type):
         return "number"
     cells = sample(column)[:30]
-    tests = {"number": is_number, "date": is_stamp, "clock": lambda cell: re.fullmatch(CLOCK, cell.lower())}
-    return next(
-        (name for name, test in tests.items() if 2 * sum(map(bool, map(test, cells))) >= len(cells)), "other"
-    )
+    tests = {"number": is_number, "date": is_stamp, "clock": is_clock}
+    return next((name for name, test in tests.items() if 2 * sum(map(test, cells)) >= len(cells)), "other")
 
 
 def _has_dates_only(column: pa.ChunkedArray) -> bool:
@@ -126,7 +124,7 @@ def read_times(
         times = parse_stamps(grid, trimmed(column), options.date_order)
     elif notation == "clock":
         times = _from_clocks(grid, trimmed(column))
-    elif notation == "number":
+    elif notation == "number" and not any(map(_is_duration, sample(column))):
         times = _from_numbers(grid, names[0], values.peek(names[0]), options)
     else:
         times = _from_other_text(grid, trimmed(column))
@@ -136,6 +134,10 @@ def read_times(
     valid = times.valid & (times.micros > _YEAR_1) & (times.micros < _YEAR_9999)
     _drop_timeless(grid, names, column, valid)
     return _from_start(grid, times.micros[valid], times.is_utc, options.timezone, tag)
+
+
+def _is_duration(cell: str) -> bool:
+    return cell[0].isdigit() and roles.is_time_unit(cell.lstrip("0123456789."))
 
 
 def _from_numbers(grid: Grid, name: str, numbers: Floats, options: TableOptions) -> Stamps | Floats:

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from cosim.tables.cells import ANY_NUMBER, BLANKS, FAILURES, NUMBER, SPACES, is_number
+from cosim.tables.cells import BLANKS, FAILURES, NUMBER, unit_suffix
 from cosim.tables.decimals import OTHER_MARK, any_numbers, decimal_marks, plain_numbers
 from cosim.tables.grid import (
     Floats,
@@ -25,10 +25,8 @@ from cosim.tables.grid import (
     sample,
     trimmed,
 )
-from cosim.tables.names import is_unit
 from cosim.tables.options import TableOptions
 
-_WITH_UNIT = re.compile(rf"{ANY_NUMBER}([{SPACES}]?[%°].*|[{SPACES}]\S+)")
 _SENTINEL = re.compile(
     r"-9{3,}(\.9+|\.25)?|9{4,}(\.9+)?|999\.9+|-32768|-?32767|65535|-2147483648|-?[\d.]+e\+(3\d|30\d)"
 )
@@ -68,7 +66,7 @@ class Values:
         column = self._grid.columns[name]
         cells = _Cells(tag or name, column if rows is None else column.take(rows), rows)
         if pa.types.is_floating(column.type):
-            numbers = np.array(cells.column)
+            numbers: Floats = cells.column.to_numpy().copy()
         elif (parsed := self._parse(cells, self._marks.get(name, ".")) if is_text(column) else None) is None:
             return self._labels(cells)
         else:
@@ -182,10 +180,7 @@ def _move_units_out_of_cells(grid: Grid) -> None:
     """Where all of a column's numbers carry the same unit, as in `12 %`, make it the column's."""
     for name, column in grid.columns.items():
         cells = sample(column) if is_text(column) else []
-        if not cells or is_number(cells[0]):
-            continue
-        suffixes = {match[1] if (match := _WITH_UNIT.fullmatch(cell)) else "" for cell in cells}
-        if len(suffixes) == 1 and is_unit((suffix := suffixes.pop()).strip()):
+        if cells and (suffix := unit_suffix(cells[0])) and all(unit_suffix(cell) == suffix for cell in cells):
             text = trimmed(column)
             grid.columns[name] = pc.if_else(
                 pc.ends_with(text, suffix), pc.utf8_slice_codeunits(text, 0, -len(suffix)), text
