@@ -4,13 +4,14 @@ import sys
 from pathlib import Path
 
 from cosim.base.errors import RunError
-from cosim.cli.display import print_table, progress
+from cosim.cli.display import cell, print_table, progress
 from cosim.results.folder import new_folder
 from cosim.results.result import Result
 from cosim.scenario.scenario import Scenario
 from cosim.scenario.simulation import Simulation
 
 _MOST_EVENT_ROWS = 24
+_MOST_REMARKS = 10
 
 
 def run_and_show(scenario: Scenario, out: Path | None, force: bool) -> None:
@@ -54,3 +55,6 @@ def _print_events(result: Result) -> None:
     print_table(["component", "event", "count"], rows[:_MOST_EVENT_ROWS])
     if len(rows) > _MOST_EVENT_ROWS:
         print(f"{len(rows) - _MOST_EVENT_ROWS} more kinds of event are in events.parquet.")
+    remarks = events.filter(pc.field("event").isin(["note", "warning", "stop"]))
+    for row in remarks.slice(0, _MOST_REMARKS).to_pylist():
+        print(cell(f"{row['component']}: {row['detail']}"))
