@@ -11,6 +11,9 @@ from typing import Any
 from cosim.base.errors import InputError, Problem
 from cosim.base.text import shown
 
+MANIFEST = "run.json"
+FORMAT = 1
+"""The version of a stored run."""
 LOCK = ".cosim.lock"
 DRAFT = ".draft"
 """The suffix of a file that is being written."""

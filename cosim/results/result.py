@@ -14,8 +14,8 @@ from cosim.base.text import shown
 from cosim.kernel.rows import Column
 from cosim.kernel.system import EVENT_COLUMNS
 from cosim.results.arrow import schema_of, units_of
-from cosim.results.folder import read_manifest
-from cosim.results.store import FORMAT, MANIFEST, read_stored
+from cosim.results.folder import FORMAT, MANIFEST, read_manifest
+from cosim.results.store import read_stored
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,9 +15,8 @@ import pyarrow.parquet as pq
 from cosim.base.errors import InputError, Problem, RunError
 from cosim.base.text import shown
 from cosim.results import folder as folders
+from cosim.results.folder import FORMAT, MANIFEST
 
-FORMAT = 1
-MANIFEST = "run.json"
 JOURNAL = ".journal"
 _ROW_GROUP_BYTES = 16 * 2**20
 

@@ -8,8 +8,10 @@ from typing import Any
 from cosim.base.errors import InputError, Problem
 from cosim.base.text import shown
 from cosim.base.usercode import load_module
+from cosim.results.folder import FORMAT, MANIFEST, read_manifest
 from cosim.scenario.bundled import locate
 from cosim.scenario.document import Document, Origin, Place, read_extended
+from cosim.scenario.manifest import from_json
 from cosim.scenario.scenario import Scenario
 
 ScenarioSource = Scenario | str | PathLike[str]
@@ -22,7 +24,8 @@ def load_scenario(
     if isinstance(source, Scenario):
         return source.override(overrides, place) if overrides else source
     path = locate(source if isinstance(source, str) else Path(source), "scenario")
-    document = _from_python(path) if path.suffix == ".py" else read_extended(path)
+    read = _from_run if path.name == MANIFEST else _from_python if path.suffix == ".py" else read_extended
+    document = read(path)
     if "scenario" in document.data and "components" not in document.data:
         raise InputError(Problem(f"this is a study. Use `cosim study {source}`.", file=shown(path)))
     return Scenario.from_document(document.override(overrides or {}, place))
@@ -33,3 +36,9 @@ def _from_python(path: Path) -> Document:
     if not isinstance(scenario, Scenario):
         raise InputError(Problem("the file must define `scenario = cosim.Scenario(...)`.", file=shown(path)))
     return Document(scenario.document(), Origin(path, {(): (shown(path), None)}))
+
+
+def _from_run(path: Path) -> Document:
+    """The resolved scenario of a stored run, to repeat it."""
+    stored = read_manifest(path, FORMAT).get("scenario", {})
+    return Document(from_json(stored), Origin(path, {(): (shown(path), None)}))

@@ -11,7 +11,7 @@ from cosim.base.cache import digest
 from cosim.base.usercode import name_of
 from cosim.base.versions import versions
 from cosim.kernel.system import System
-from cosim.results.store import FORMAT
+from cosim.results.folder import FORMAT
 
 if TYPE_CHECKING:
     from cosim.scenario.scenario import Scenario
@@ -58,6 +58,14 @@ def as_json(data: Any) -> Any:
     if hasattr(data, "tolist"):
         return as_json(data.tolist())
     return name_of(data) if hasattr(data, "__qualname__") else str(data)
+
+
+def from_json(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {key: from_json(item) for key, item in data.items()}
+    if isinstance(data, list):
+        return [from_json(item) for item in data]
+    return float(data.replace(".", "")) if data in (".inf", "-.inf", ".nan") else data
 
 
 def _digest(path: Path) -> str:
