@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+import cosim
+
 ROOT = Path(__file__).resolve().parents[1]
 PLANTS = ROOT / "plants"
 CACHE = ROOT / ".cache"
@@ -44,3 +46,16 @@ def cli(*arguments, cwd=None, timeout=600):
         timeout=timeout,
         check=False,
     )
+
+
+def problems_in(action):
+    """The lines of the `InputError` that `action` raises."""
+    with pytest.raises(cosim.InputError) as caught:
+        action()
+    return [str(problem) for problem in caught.value.problems]
+
+
+def simulate(components, duration=10, every=1, signals=None, **rest):
+    """Run these components in memory."""
+    record = {"every": every, "signals": signals}
+    return cosim.Scenario(duration=duration, components=components, record=record, **rest).run()
