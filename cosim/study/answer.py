@@ -1,0 +1,164 @@
+"""What a study found, in sentences, with every doubt that the runs leave."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from cosim.study.goals import Objective, Until
+from cosim.study.intervals import Estimate
+from cosim.study.ranking import Entry
+
+Row = Mapping[str, Any]
+_MOST_NAMES = 4
+_MOST_KPIS = 6
+
+
+def figure(estimate: Estimate, unit: str = "", signed: bool = False) -> str:
+    """A mean with its interval, to the digits that the interval's width justifies."""
+    _, mean, low, high = estimate
+    width, sign = high - low, "+" if signed and mean else ""
+    form = ".6g"
+    if 0 < width < math.inf and 1e-6 < max(abs(low), abs(high)) < 1e12:
+        form = f".{min(max(1 - math.floor(math.log10(width / 2)), 0), 12)}f"
+    text = f"{mean:{sign}z{form}} {'' if unit == '1' else unit}".strip()
+    return f"{text} ({low:z{form}} to {high:z{form}})" if width > 0 else text
+
+
+def findings(info: Row, summary: Sequence[Row], ranking: Sequence[Entry]) -> Iterator[str]:
+    """The answer to the study's question."""
+    if not info["runs"]["done"]:
+        yield "No run has given a result."
+    elif info["objective"] and len(ranking) > 1:
+        yield from _choice(info, ranking)
+    else:
+        if info["constraints"]:
+            yield from _constrained(ranking)
+        kpis = list(info["kpis"])
+        for kpi in kpis[:_MOST_KPIS]:
+            yield _comparison([row for row in summary if row["kpi"] == kpi], info["baseline"])
+        if len(kpis) > _MOST_KPIS:
+            yield f"The summary has {len(kpis) - _MOST_KPIS} more KPI(s)."
+
+
+def _names(names: Sequence[str]) -> str:
+    shown = [f"'{name}'" for name in names[:_MOST_NAMES]]
+    shown += [f"{len(names) - _MOST_NAMES} more"] * (len(names) > _MOST_NAMES)
+    return " and ".join(filter(None, (", ".join(shown[:-1]), shown[-1])))
+
+
+def _choice(info: Row, ranking: Sequence[Entry]) -> Iterator[str]:
+    objective, best = Objective.parse(info["objective"]), ranking[0]
+    kpi, unit = objective.kpi, info["kpis"][objective.kpi]
+    if best.verdict != "best":
+        lacking = all(math.isnan(entry.objective.mean) for entry in ranking)
+        yield f"No case has a value of {kpi}." if lacking else "No case meets the constraints."
+        if near := [entry.case for entry in ranking if entry.constraints == "probably broken"]:
+            yield f"More replicates could yet show that they are met by {_names(near)}."
+        return
+    rivals = [entry for entry in ranking[1:] if entry.eligible]
+    extreme = "lowest" if objective.sign > 0 else "highest"
+    among = " among the cases that meet the constraints" if info["constraints"] else ""
+    value = f"the {extreme} {kpi}{among}, {figure(best.objective, unit)}"
+    if ties := [entry.case for entry in rivals if entry.verdict == "tie"]:
+        yield f"'{best.case}' has {value}, but it cannot be told apart from {_names(ties)}."
+    elif any(entry.verdict == "unknown" for entry in rivals):
+        yield f"'{best.case}' has {value}, but there is no interval to tell whether that is chance."
+    elif rivals:
+        yield f"The best case is '{best.case}', with {value}."
+        gap = figure(rivals[0].behind, unit, signed=True)
+        yield f"The next, '{rivals[0].case}', differs from it by {gap}."
+    else:
+        only = "meets the constraints" if info["constraints"] else f"has a value of {kpi}"
+        yield f"Only '{best.case}' {only}. Its {kpi} is {figure(best.objective, unit)}."
+    yield from _doubts_of_constraints(ranking, objective.sign)
+
+
+def _doubts_of_constraints(ranking: Sequence[Entry], sign: int) -> Iterator[str]:
+    best = ranking[0]
+    if best.constraints != "met" and best.objective.n > 1:
+        safe = next((entry.case for entry in ranking if entry.eligible and entry.constraints == "met"), None)
+        instead = f"The best case that clearly does is '{safe}'." if safe else "No case clearly does."
+        yield f"It is not certain that '{best.case}' meets the constraints. {instead}"
+    close = (entry for entry in ranking if entry.constraints == "probably broken" and entry.objective.n > 1)
+    if better := [entry.case for entry in close if sign * entry.objective.mean < sign * best.objective.mean]:
+        yield f"{_names(better)} would be better, and may break the constraints only by chance."
+
+
+def _constrained(ranking: Sequence[Entry]) -> Iterator[str]:
+    for standing in ("met", "probably met", "probably broken", "broken"):
+        if cases := [entry.case for entry in ranking if entry.constraints == standing]:
+            yield f"The constraints are {standing} by {_names(cases)}."
+
+
+def _comparison(rows: Sequence[Row], baseline: str) -> str:
+    """One KPI over all cases."""
+    base = next(row for row in rows if row["case"] == baseline)
+    kpi, unit, known = base["kpi"], base["unit"], [row for row in rows if not math.isnan(row["mean"])]
+    if not known:
+        return f"{kpi} has no value in any run."
+
+    def value(row: Row) -> str:
+        return figure(Estimate(row["n"], row["mean"], row["ci_low"], row["ci_high"]), unit)
+
+    if len(rows) == 1:
+        return f"{kpi} is {value(base)}."
+    least, most = min(known, key=lambda row: row["mean"]), max(known, key=lambda row: row["mean"])
+    if len(known) == len(rows) and least["mean"] == most["mean"]:
+        return f"{kpi} is {value(base)} in every case."
+    words = {
+        "higher": "higher in",
+        "lower": "lower in",
+        "same": "the same in",
+        "unclear": "not clearly different in",
+    }
+    groups = {
+        word: [row["case"] for row in rows if row["verdict"] == verdict] for verdict, word in words.items()
+    }
+    if told := [f"{word} {_names(cases)}" for word, cases in groups.items() if cases]:
+        return f"{kpi} is {value(base)} in '{baseline}'; {'; '.join(told)}."
+    return f"{kpi} ranges from {value(least)} in '{least['case']}' to {value(most)} in '{most['case']}'."
+
+
+def cautions(
+    info: Row, summary: Sequence[Row], failures: Mapping[str, int], reason: str | None
+) -> Iterator[str]:
+    """What limits the answer. `failures` counts the failed runs by case, and `reason` is the first one's."""
+    runs = info["runs"]
+    total = sum(runs.values())
+    if runs["waiting"]:
+        yield f"The study is incomplete: {runs['waiting']} of its {total} runs have not been made."
+    if runs["failed"]:
+        yield (
+            f"{runs['failed']} of {total} runs failed, in {_names(list(failures))}. The figures leave "
+            f"them out, and are biased if failing goes with a KPI. The first reason: {reason}"
+        )
+    if not runs["done"]:
+        return
+    lost = runs["waiting"] + runs["failed"]
+    for kpi in info["kpis"]:
+        if undefined := sum(row["missing"] for row in summary if row["kpi"] == kpi) - lost:
+            yield f"{kpi} has no value in {undefined} finished run(s), which its figures leave out."
+    if info["replicates"] == 1:
+        yield "Each case ran once, so there are no intervals. If the scenario is random, add replicates."
+    elif info["until"] and info["status"] == "done":
+        yield _stop(Until.parse(info["until"]), info)
+    yield from _constant(summary)
+
+
+def _stop(until: Until, info: Row) -> str:
+    wanted = f"{100 * until.within:g} %" if until.relative else f"{until.within:g}"
+    known = "is known" if info["narrow_enough"] else "is still not known"
+    what = f"the difference in {until.kpi}" if until.difference else until.kpi
+    return f"After {info['replicates']} replicates, {what} {known} to within {wanted}."
+
+
+def _constant(summary: Sequence[Row]) -> Iterator[str]:
+    """An interval of no width is no proof where other runs show that the KPI can vary."""
+    varying = {row["kpi"] for row in summary if row["sd"] > 0 and not row["probability"]}
+    if still := [row for row in summary if row["sd"] == 0 and row["kpi"] in varying]:
+        first, others = still[0], f" (as for {len(still) - 1} more in the summary)" * (len(still) > 1)
+        share = 100 * (1 - 0.05 ** (1 / first["n"]))
+        yield (
+            f"{first['kpi']} never varied in '{first['case']}', so its interval has no width{others}. "
+            f"Something that happens in up to {share:.2g} % of runs could have been missed."
+        )

@@ -1,0 +1,107 @@
+"""Studies from files and bundled names."""
+
+import re
+import warnings
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from cosim.base.errors import InputError, Problem
+from cosim.base.settings import plain
+from cosim.base.text import read_text, shown
+from cosim.base.usercode import load_module
+from cosim.scenario.bundled import bundled_path, locate
+from cosim.scenario.document import Document, Origin, Place
+from cosim.study.plan import Plan
+from cosim.study.result import StudyResult
+from cosim.study.runner import Runner
+from cosim.study.study import Study
+
+StudySource = Study | str | PathLike[str]
+
+
+def read_study(
+    source: StudySource, overrides: Mapping[str, Any] | None = None, place: Place | None = None
+) -> Study:
+    """The study, with `overrides`: of its own keys, or else of the scenario in every case."""
+    if not isinstance(source, Study):
+        path = locate(source if isinstance(source, str) else Path(source), "study")
+        document, folder = _from_python(path) if path.suffix == ".py" else Document.read(path), path.parent
+    elif overrides:
+        document, folder = Document(source.document(), source.origin), source.folder
+    else:
+        return source
+    if "components" in document.data and "scenario" not in document.data:
+        raise InputError(Problem(f"this is a scenario. Use `cosim run {source}`.", file=str(source)))
+    return Study.from_document(_overridden(document, overrides or {}, place or ("override", None)), folder)
+
+
+def _from_python(path: Path) -> Document:
+    study = getattr(load_module(path), "study", None)
+    if not isinstance(study, Study):
+        raise InputError(Problem("the file must define `study = cosim.Study(...)`.", file=shown(path)))
+    return Document(study.document(), Origin(path, {(): (shown(path), None)}))
+
+
+def _overridden(document: Document, values: Mapping[str, Any], place: Place) -> Document:
+    own = {path: value for path, value in values.items() if path.partition(".")[0] in Study.keys_allowed()}
+    rest = {path: plain(value) for path, value in values.items() if path not in own}
+    # A scenario given in Python is no plain data, and must not be made so.
+    scenario = {key: value for key, value in document.data.items() if key == "scenario" and key not in own}
+    document = document.override(own, place)
+    data, given = document.data | scenario, document.data.get("overrides", {})
+    if rest and isinstance(given, dict):
+        data["overrides"] = {path: value for path, value in given.items() if path not in rest} | rest
+    places = dict(document.origin.places)
+    places.update((("overrides", path), place) for path in rest)
+    return Document(data, Origin(document.origin.path, places), document.problems)
+
+
+def is_study(source: str | PathLike[str]) -> bool:
+    """Whether a file or bundled name is a study, and not a scenario."""
+    try:
+        path = Path(source)
+        if not path.is_file():
+            return bundled_path(str(source), "study") is not None
+        if path.suffix == ".py":
+            return bool(re.search(r"(?m)^study\b", read_text(path)))
+        data = Document.read(path).data
+    except (OSError, ValueError):
+        return False
+    return "components" not in data and bool({"scenario", "vary", "cases", "replicates"} & set(data))
+
+
+def check_study(
+    source: StudySource, overrides: Mapping[str, Any] | None = None, place: Place | None = None
+) -> str:
+    """Raise an `InputError` with every problem of a study, or else say in a few words what it holds."""
+    plan = Plan(read_study(source, overrides, place))
+    return f"{len(plan.cases)} case(s) of {plan.study.replicates} replicate(s), with {len(plan.units)} KPI(s)"
+
+
+def run_study(
+    study: StudySource,
+    *,
+    seed: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    out: str | PathLike[str] | None = None,
+    replicates: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    retry: bool = False,
+) -> StudyResult:
+    """Run a study, a study file or a bundled name, as `Study.run` does. `overrides` are as for `--set`.
+
+    Bad input raises `InputError` before any run. Failed runs give a warning, or `RunError` if all fail.
+    """
+    given = {
+        key: value for key, value in {"seed": seed, "replicates": replicates}.items() if value is not None
+    }
+    plan = Plan(read_study(study, {**(overrides or {}), **given}))
+    runner = Runner(plan, workers=workers, scheduler=scheduler)
+    result = runner.run(None if out is None else Path(out), force=force, retry=retry)
+    if failed := result.info["runs"]["failed"]:
+        warnings.warn(f"{failed} run(s) failed. The result's `failures` has the reasons.", stacklevel=2)
+    return result

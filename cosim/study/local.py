@@ -1,0 +1,58 @@
+"""Runs on this machine's cores."""
+
+import os
+import queue
+import threading
+
+from cosim.study.jobs import Job, Outcome
+from cosim.study.process import Worker
+
+
+def cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class LocalPool:
+    """A thread waits on each worker. Workers start as jobs come, so a small study starts few."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._jobs: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
+        self._outcomes: queue.SimpleQueue[Outcome | Exception] = queue.SimpleQueue()
+        self._workers: list[Worker] = []
+
+    @property
+    def room(self) -> int:
+        return 2 * self._size
+
+    @property
+    def progress(self) -> float:
+        return sum(worker.progress for worker in self._workers)
+
+    def submit(self, job: Job) -> None:
+        self._jobs.put(job)
+        if len(self._workers) < self._size:
+            self._workers.append(worker := Worker())
+            threading.Thread(target=self._serve, args=(worker,), daemon=True).start()
+
+    def _serve(self, worker: Worker) -> None:
+        try:
+            while job := self._jobs.get():
+                self._outcomes.put(worker.run(job))
+        except Exception as error:
+            self._outcomes.put(error)
+
+    def next_outcome(self, seconds: float) -> Outcome | None:
+        try:
+            outcome = self._outcomes.get(timeout=seconds)
+        except queue.Empty:
+            return None
+        if isinstance(outcome, Exception):
+            raise outcome
+        return outcome
+
+    def close(self) -> None:
+        for worker in self._workers:
+            worker.close()
+            self._jobs.put(None)
