@@ -2,14 +2,31 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
+from typing import Annotated, TypeVar
 
+from pydantic import BeforeValidator, Field
+
+from cosim.base.errors import suggest
+from cosim.base.fields import ComponentName
 from cosim.kernel.context import Context
 
 OK = "ok"
 CALIBRATION = "calibration"
 MAINTENANCE = "maintenance"
 OFFLINE = (CALIBRATION, MAINTENANCE)
-"""The states of an asset that is out of service on purpose. They are no faults."""
+"""The states of an asset that is out of service on purpose."""
+NO_FAULTS = (OK, *OFFLINE, "self_calibration")
+"""Every other state is a fault."""
+
+Names = Annotated[
+    tuple[ComponentName, ...],
+    Field(min_length=1),
+    BeforeValidator(
+        lambda names: [names] if isinstance(names, str) else names,
+        json_schema_input_type=str | list[str],
+    ),
+]
+"""A name, or a list of them."""
 
 
 class Maintainable(ABC):
@@ -41,7 +58,15 @@ class Maintainable(ABC):
 
     @property
     def faulty(self) -> bool:
-        return self.condition != OK and self.condition not in OFFLINE
+        return self.condition not in NO_FAULTS
+
+    def refusal(self, condition: str) -> str | None:
+        """Why nothing outside it can put it into `condition`."""
+        if condition in self.conditions:
+            return None
+        if condition in self.state.labels:
+            return f"'{self.name}' has no model of '{condition}'. Give it one under its `faults.modes`."
+        return f"'{self.name}' is never '{condition}'.{suggest(condition, self.conditions)}"
 
     def watch(self, changed: Callable[[], object]) -> None:
         """Call `changed` after each `enter` and `set_offline`, also where nothing differs from before."""
@@ -63,3 +88,11 @@ class Maintainable(ABC):
             self._log("state", state)
         for changed in self._watchers:
             changed()
+
+
+A = TypeVar("A", bound=Maintainable)
+
+
+def find_assets(ctx: Context, names: Iterable[str], kind: Callable[..., A], what: str) -> list[A]:
+    """The assets of these names, each once. Those that are missing are reported."""
+    return [asset for name in dict.fromkeys(names) if (asset := ctx.find(name, kind, what))]
