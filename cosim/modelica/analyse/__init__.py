@@ -1,0 +1,1 @@
+"""Scalar equations to a sequence of assignments."""

@@ -1,0 +1,1 @@
+"""A sequence of assignments to C, a model description and an archive."""

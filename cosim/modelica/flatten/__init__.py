@@ -1,0 +1,1 @@
+"""A syntax tree to scalar variables and equations."""

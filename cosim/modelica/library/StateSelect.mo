@@ -1,0 +1,1 @@
+type StateSelect = enumeration(never, avoid, default, prefer, always);
