@@ -7,19 +7,22 @@ from cosim.base.distributions import RandomDuration
 from cosim.base.durations import Duration
 from cosim.base.errors import Problem
 from cosim.base.settings import Settings
+from cosim.kernel.assets import OK, Maintainable
 from cosim.kernel.context import Context
+
+DOWN = "down"
 
 
 class Outage(Settings):
-    """An outage from `start` up to, but not including, `end`."""
+    """An outage from `start` up to, but not including, `end`. A repair ends it sooner."""
 
     start: Duration
     """When it begins."""
-    end: Duration
-    """When it ends."""
+    end: Duration | None = None
+    """When it ends. Without this, it lasts until it is repaired."""
 
     def problems(self) -> Iterable[Problem]:
-        if self.end < self.start:
+        if self.end is not None and self.end < self.start:
             yield Problem(f"the end, {self.end}, lies before the start, {self.start}. Swap them.", ("end",))
 
 
@@ -28,34 +31,80 @@ class RandomOutages(Settings):
 
     up: RandomDuration
     """The time from the end of one outage to the start of the next."""
-    down: RandomDuration
-    """How long an outage lasts."""
+    down: RandomDuration | None = None
+    """How long an outage lasts, unless it is repaired sooner. Without this, until it is repaired."""
+
+    def problems(self) -> Iterable[Problem]:
+        if self.up.is_zero and self.down and self.down.is_zero:
+            yield Problem("`up` and `down` both take no time. Give them durations.")
 
 
-class Health:
-    """Whether a link or channel is down, with its `state` port and events."""
+class Health(Maintainable):
+    """Whether a link or channel works. It also carries nothing while maintenance keeps it out of service."""
 
-    def __init__(self, ctx: Context, outages: tuple[Outage, ...] | RandomOutages) -> None:
+    def __init__(self, ctx: Context) -> None:
+        super().__init__(ctx, [DOWN])
+        self._ctx = ctx
         self.down = False
-        self._ctx, self._causes = ctx, 0
-        self.signal = ctx.output("state", initial="ok", labels=("ok", "down"))
-        if isinstance(outages, RandomOutages):
-            up, down = outages.up.sampler(ctx.rng("up")), outages.down.sampler(ctx.rng("down"))
+        self.watch(self._note)
+        ctx.provide(self)
 
-            def turn() -> None:
-                self._change(-1 if self.down else 1)
-                ctx.after(max(1, down() if self.down else up()), turn)
+    def _note(self) -> None:
+        self.down = self.state.value != OK
 
-            ctx.after(up(), turn)
+
+class _Scheduled(Health):
+    def __init__(self, ctx: Context, outages: tuple[Outage, ...]) -> None:
+        super().__init__(ctx)
+        self._under_way: set[int] = set()
+        lasting = [outage for outage in outages if outage.end != outage.start]
+        # All the starts are scheduled before the ends, so that outages which touch make one.
+        for index, outage in enumerate(lasting):
+            ctx.after(outage.start, partial(self._begin, index))
+        for index, outage in enumerate(lasting):
+            if outage.end is not None:
+                ctx.after(outage.end, partial(self._end, index))
+
+    def restore(self, condition: str, renew: bool) -> None:
+        if condition == OK:
+            self._under_way.clear()
+        self.enter(condition)
+
+    def _begin(self, index: int) -> None:
+        self._under_way.add(index)
+        self.enter(DOWN)
+
+    def _end(self, index: int) -> None:
+        if self._under_way == {index}:
+            self.enter(OK)
+        self._under_way.discard(index)
+
+
+class _Alternating(Health):
+    def __init__(self, ctx: Context, outages: RandomOutages) -> None:
+        super().__init__(ctx)
+        self._stays = {OK: outages.up.sampler(ctx.rng("up"))}
+        if outages.down:
+            self._stays[DOWN] = outages.down.sampler(ctx.rng("down"))
+        self._spell = 0
+        self._begin(OK)
+
+    def restore(self, condition: str, renew: bool) -> None:
+        if renew or condition != self.condition:
+            self._begin(condition)
         else:
-            for outage in outages:
-                ctx.after(outage.start, partial(self._change, 1))
-            for outage in outages:
-                ctx.after(outage.end, partial(self._change, -1))
+            self.enter(condition)
 
-    def _change(self, causes: int) -> None:
-        self._causes += causes
-        if self.down != (self._causes > 0):
-            self.down = not self.down
-            self.signal.set("down" if self.down else "ok")
-            self._ctx.log("state", self.signal.value)
+    def _begin(self, condition: str) -> None:
+        self._spell += 1
+        if stay := self._stays.get(condition):
+            self._ctx.after(stay(), partial(self._end, self._spell))
+        self.enter(condition)
+
+    def _end(self, spell: int) -> None:
+        if spell == self._spell:
+            self._begin(DOWN if self.condition == OK else OK)
+
+
+def health_of(ctx: Context, outages: tuple[Outage, ...] | RandomOutages) -> Health:
+    return _Alternating(ctx, outages) if isinstance(outages, RandomOutages) else _Scheduled(ctx, outages)

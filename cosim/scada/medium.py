@@ -1,0 +1,79 @@
+"""What can befall a transmission, on a link and on a channel alike."""
+
+from collections.abc import Callable, Mapping
+from typing import Literal
+
+from pydantic import field_validator
+
+from cosim.base.distributions import RandomDuration, one_by_one
+from cosim.base.fields import Probability
+from cosim.base.settings import Settings
+from cosim.kernel.context import Context
+from cosim.scada.loss import Chance, GilbertElliott, loss_model
+from cosim.scada.outages import Outage, RandomOutages, health_of
+from cosim.scada.trace import Trace
+
+Direction = Literal["up", "down"]
+"""`up` is from a station to the control room."""
+Outcome = Callable[[bool], object]
+"""Called once for a transmission: with True as it arrives, or with False as it is lost."""
+
+
+class MediumOptions(Settings):
+    """The options that links and channels share."""
+
+    delay: RandomDuration = RandomDuration.parse(0)
+    """The time on the way. A random one lets messages overtake, and a draw at or below 0 counts as 1 ns."""
+    loss: Probability | GilbertElliott = 0.0
+    """The probability that a transmission is lost, or a chain that loses them in bursts."""
+    outages: tuple[Outage, ...] | RandomOutages = ()
+    """A list of `{start, end}`, or `{up, down}` for random ones. All that is sent while down is lost."""
+    trace: Trace | None = None
+    """Recorded delays and losses to replay, on top of `delay` and `loss`."""
+
+    @field_validator("outages", mode="before")
+    @classmethod
+    def _one_outage_is_a_list(cls, value: object) -> object:
+        return (
+            [value]
+            if isinstance(value, Outage) or (isinstance(value, Mapping) and "start" in value)
+            else value
+        )
+
+
+class Medium:
+    """Decides the fate of each transmission.
+
+    The n-th message always meets the n-th draws, whatever became of the others and however many retries and
+    replies there were. So cases of a study that differ in those stay paired.
+    """
+
+    def __init__(self, ctx: Context, options: MediumOptions) -> None:
+        self.health = health_of(ctx, options.outages)
+        self.takes_time = bool(options.trace) or not options.delay.is_zero
+        """Either every transmission takes at least 1 ns, or none takes any: the wiring relies on that."""
+        self._ctx, self._options = ctx, options
+        self._is_lost = loss_model(options.loss) if options.loss else None
+        self._draws: dict[str, tuple[Chance, Callable[[], int]]] = {}
+        with ctx.blame("trace"):
+            self._replay = options.trace.replay(ctx) if options.trace else None
+
+    def fate(self, kind: str) -> int | None:
+        """The delay of the next transmission, or None if it is lost. Each `kind` has its own streams."""
+        chance, draw_delay = self._draws.get(kind) or self._open(kind)
+        delay, replayed = draw_delay(), self._replay() if self._replay else 0
+        if (self._is_lost and self._is_lost(chance)) or replayed is None or self.health.down:
+            return None
+        return delay + replayed or int(self.takes_time)
+
+    def conclude(self, fate: int | None, outcome: Outcome) -> None:
+        """Let a transmission meet its fate."""
+        if fate:
+            self._ctx.after(fate, lambda: outcome(True))
+        else:
+            outcome(fate is not None)
+
+    def _open(self, kind: str) -> tuple[Chance, Callable[[], int]]:
+        chance = one_by_one(self._ctx.rng(f"loss of {kind}").random)
+        self._draws[kind] = chance, self._options.delay.sampler(self._ctx.rng(f"delay of {kind}"))
+        return self._draws[kind]
