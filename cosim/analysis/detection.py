@@ -1,7 +1,7 @@
 """Running a detector offline: a table's rows are played to it by the same kernel as in a scenario."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ from cosim.kernel.component import Component
 from cosim.kernel.context import Context
 from cosim.kernel.signals import Signal
 from cosim.kernel.system import System
+from cosim.monitoring.samples import WholeRecord
 from cosim.scenario.catalogue import parse_component
 from cosim.tables import Table, read_table
 
@@ -40,20 +41,75 @@ def detect(
     import pandas as pd
 
     component = parse_component(detector)
-    if isinstance(table, Table) and options:
-        raise InputError(f"the table is already read, so '{next(iter(options))}' comes too late. Drop it.")
-    table = table if isinstance(table, Table) else read_table(table, **options)
+    table = _read(table, options)
     times = _times(table, getattr(component, "every", None))
     system = System(max(times[-1], 1), seed=0, replicate=0)
     system.build({_KEY: component})
     ports = {name.partition(".")[2]: port for name, port in system.signals.items() if port.owner}
     ports = {name or "output": port for name, port in ports.items() if name or "alarm" not in ports}
     ctx = Context(system, "table", Component(), ("table",))
-    rows = _play(ctx, times, _feeds(system, table), list(ports.values()))
+    feeds = _feeds(system, table)
+    ctx.shared(WholeRecord).values |= {
+        signal.name: [value for value in values if value is not None] for signal, values in feeds.items()
+    }
+    rows = _play(ctx, times, feeds, list(ports.values()))
     _run(system, times[-1])
     frame = pd.DataFrame(rows, columns=list(ports), index=table.data.index[: len(rows)])
     first = [name for name in ("alarm", "suspect") if name in ports]
     return frame[[*first, *(name for name in ports if name not in first)]]
+
+
+def tune_limit(
+    detector: Component | Mapping[str, Any],
+    table: "str | PathLike[str] | pd.DataFrame | Table",
+    share: float,
+    **options: Any,
+) -> Component:
+    """The detector with the lowest `limit`, to 0.2 %, that keeps it in alarm for at most `share` of a table.
+
+    The table should be healthy, and long enough to hold some tens of such false alarms. Rows that a chart
+    does not judge, as it is still learning or they are missing, do not count.
+    """
+    component, healthy = parse_component(detector), _read(table, options)
+    if "limit" not in type(component).model_fields:
+        raise InputError(
+            "this detector has no `limit` to tune. Choose one that has, such as a control chart."
+        )
+    if not 0 <= share < 1:
+        raise InputError(f"a share lies from 0 to below 1, and this is {share:g}. For 1 %, write 0.01.")
+
+    def quiet(limit: float) -> bool:
+        found = detect(component.model_copy(update={"limit": limit}), healthy)
+        alarms = found["alarm"][found["statistic"].notna()] if "statistic" in found else found["alarm"]
+        if alarms.empty:
+            raise InputError(
+                Problem("the table ends before any row is judged. Give more.", file=healthy.file)
+            )
+        return bool(alarms.mean() <= share)
+
+    return type(component).parse(component.document() | {"limit": _lowest(quiet)})
+
+
+def _lowest(enough: Callable[[float], bool]) -> float:
+    """The lowest number of four digits that is `enough`, given that all higher ones are too."""
+    if enough(0.0):
+        return 0.0
+    low, high = 0.0, 4.0
+    while not enough(high):
+        if high > 1e100:
+            raise InputError("no limit keeps the alarm this rare. Check that the table has no long gaps.")
+        low, high = high, high * high
+    while (
+        middle := float(f"{math.sqrt(low * high) if low else high / 4:.4g}")
+    ) > 1.0005 * low and middle < high:
+        low, high = (low, middle) if enough(middle) else (middle, high)
+    return high
+
+
+def _read(table: "str | PathLike[str] | pd.DataFrame | Table", options: Mapping[str, Any]) -> Table:
+    if isinstance(table, Table) and options:
+        raise InputError(f"the table is already read, so '{next(iter(options))}' comes too late. Drop it.")
+    return table if isinstance(table, Table) else read_table(table, **options)
 
 
 def _times(table: Table, every: int | None) -> list[int]:

@@ -8,6 +8,7 @@ from cosim.base.durations import SECOND, Duration
 from cosim.base.errors import Problem
 from cosim.base.fields import ComponentName, SignalName
 from cosim.base.formula import is_true
+from cosim.kernel.assets import OFFLINE, OK
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context
 from cosim.kernel.signals import Signal
@@ -28,8 +29,9 @@ class DetectionKpi(WindowKpi):
     or to a signal that is true during the fault: `{lt1: lt1.state, tank3: leak}`."""
     grace: Duration = Duration(0)
     """How long after a fault's end an alarm still belongs to it."""
-    ignore: tuple[str, ...] = ("calibration",)
-    """States that are no fault to detect, but in which an alarm is not false either."""
+    ignore: tuple[str, ...] = OFFLINE
+    """States that are no fault to detect, but in which an alarm is not false either. A fault that is still
+    there afterwards is the same fault."""
 
     measured_in: ClassVar[str] = ""
 
@@ -41,7 +43,7 @@ class DetectionKpi(WindowKpi):
 
     def build(self, ctx: Context) -> Callable[[], tuple[float, str]]:
         alarm, suspect = ctx.input(self.detector, key=("detector",)), self.suspect(ctx)
-        truths, score, healthy = self._truths(ctx), Score(self.grace), ("ok", *self.ignore)
+        truths, score, healthy = self._truths(ctx), Score(self.grace), (OK, *self.ignore)
         start, end = self.window(ctx)
 
         def note() -> None:
@@ -50,7 +52,7 @@ class DetectionKpi(WindowKpi):
                 for name, truth in truths.items()
                 if (truth.value not in healthy if truth.is_text else is_true(truth.value))
             ]
-            excused = any(truth.value in self.ignore for truth in truths.values())
+            excused = [name for name, truth in truths.items() if truth.value in self.ignore]
             score.note(ctx.clock.now, is_true(alarm.value), suspect.value, faulty, excused)
 
         def read() -> tuple[float, str]:

@@ -29,19 +29,21 @@ class Score:
         self._was_on = self._was_excused = False
         self._excused_until = -math.inf
 
-    def note(self, now: int, on: bool, suspect: str, faulty: Collection[str], excused: bool) -> None:
-        """The state from `now` on. While `excused`, an alarm is not false, although nothing is faulty."""
-        self._track(now, faulty)
+    def note(
+        self, now: int, on: bool, suspect: str, faulty: Collection[str], excused: Collection[str]
+    ) -> None:
+        """The state from `now` on. While anything is `excused`, no alarm is false, and its fault rests."""
+        self._track(now, faulty, excused)
         if self._was_excused:
             self._excused_until = now + self._grace
         if on and not (self._was_on or self._recent or excused or now < self._excused_until):
             self.false_alarms.append(now)
         if on:
-            self._credit(now, suspect, {fault.name for fault in self._recent})
-        self._was_on, self._was_excused = on, excused
+            self._credit(now, suspect, excused)
+        self._was_on, self._was_excused = on, bool(excused)
 
-    def _track(self, now: int, faulty: Collection[str]) -> None:
-        for name in [name for name in self._present if name not in faulty]:
+    def _track(self, now: int, faulty: Collection[str], excused: Collection[str]) -> None:
+        for name in [name for name in self._present if name not in faulty and name not in excused]:
             self._present.pop(name).end = now
         for name in faulty:
             if name not in self._present:
@@ -50,8 +52,9 @@ class Score:
                 self._recent.append(fault)
         self._recent = [fault for fault in self._recent if now < fault.end + self._grace]
 
-    def _credit(self, now: int, suspect: str, explained: Collection[str]) -> None:
-        for fault in self._recent:
+    def _credit(self, now: int, suspect: str, excused: Collection[str]) -> None:
+        explained = {*excused, *(fault.name for fault in self._recent)}
+        for fault in (fault for fault in self._recent if fault.name not in excused):
             if fault.detected is None:
                 fault.detected = now
             if fault.isolated is None and suspect and (suspect == fault.name or suspect not in explained):
