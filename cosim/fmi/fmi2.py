@@ -44,11 +44,9 @@ class Fmi2(Instance):
         self._callbacks = Callbacks(fmi2_logger(), *_allocator(), None, self.inbox.number)
         self._texts = self.description.token.encode(), resources.as_uri().encode()
         kind, debug = int(self.setup.kind == "cs"), int(self.setup.debug)
-        instantiate = self.function("Instantiate", c_void_p)
-        address: int | None = instantiate(
-            self.inbox.name, kind, *self._texts, byref(self._callbacks), 0, debug
+        return self.create(
+            "Instantiate", self.inbox.name, kind, *self._texts, byref(self._callbacks), 0, debug
         )
-        return address
 
     def _enter_initialisation(self) -> None:
         tolerance, stop = self.setup.tolerance, c_double(self.setup.stop_time)

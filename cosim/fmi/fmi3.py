@@ -26,13 +26,10 @@ class Fmi3(Instance):
         no = c_bool(False)
         common = (self.inbox.name, *self._texts, no, c_bool(self.setup.debug))
         logging = (c_void_p(self.inbox.number), FMI3_LOGGER)
-        address: int | None
         if self.setup.kind == "me":
-            address = self.function("InstantiateModelExchange", c_void_p)(*common, *logging)
-        else:  # without event mode, early return or intermediate updates
-            instantiate = self.function("InstantiateCoSimulation", c_void_p)
-            address = instantiate(*common, no, no, None, size(0), *logging, None)
-        return address
+            return self.create("InstantiateModelExchange", *common, *logging)
+        # Without event mode, early return or intermediate updates.
+        return self.create("InstantiateCoSimulation", *common, no, no, None, size(0), *logging, None)
 
     def _enter_initialisation(self) -> None:
         tolerance = c_bool(bool(self.setup.tolerance)), c_double(self.setup.tolerance or 0)

@@ -15,9 +15,12 @@ from cosim.base.fields import FilePath, Positive
 from cosim.base.text import shown
 from cosim.fmi.assignments import Assignments
 from cosim.fmi.binaries import check_platform
+from cosim.fmi.cautions import cautions
 from cosim.fmi.coupling import Coupling
 from cosim.fmi.description import INTERFACES, InterfaceName
+from cosim.fmi.isolation import Isolated, call_isolated
 from cosim.fmi.launch import launch
+from cosim.fmi.linear import Lineariser, linearise
 from cosim.fmi.package import DESCRIPTION, Package, about, open_package
 from cosim.fmi.plant import Plant
 from cosim.fmi.runner import Runner, Setup
@@ -72,13 +75,17 @@ class Fmu(Component):
     inputs: dict[str, _Input] = Field(default_factory=dict)
     """A signal or a constant for each input or tunable parameter. A signal's unit is converted."""
     interface: InterfaceName | None = None
-    """Co-simulation, with the FMU's own solver, or model exchange, with CVode. By default `cs`, if offered."""
+    """Co-simulation (the FMU's own solver) or model exchange (CVode). By default `cs`, if offered."""
     tolerance: Annotated[Positive, Field(lt=1)] | None = None
     """The solver's relative tolerance. By default the model's own, or else 1e-6 for model exchange."""
     coupling: Literal["jacobi", "gauss-seidel"] = "jacobi"
     """With `gauss-seidel`, it steps after the FMUs that it reads directly, and uses their new outputs."""
     exact: bool = False
     """Also step to each instant between the grid's at which it is read, or an input changes."""
+    isolate: bool = False
+    """Run the FMU in a child process, so that a crash or a hang is an error, and what it prints is events."""
+    timeout: Period = Period(60 * SECOND)
+    """With `isolate`: the real time that one call may take before the FMU counts as hanging."""
     debug: bool = False
     """Turn on all of the FMU's own logging."""
     name: str | None = None
@@ -94,6 +101,8 @@ class Fmu(Component):
                 yield Problem(
                     "this applies to Modelica source, and the model is an FMU. Remove it.", (option,)
                 )
+        if "timeout" in self.model_fields_set and not self.isolate:
+            yield Problem("only an isolated FMU can be timed out. Add `isolate: true`.", ("timeout",))
 
     def build(self, ctx: Context) -> None:
         with ctx.blame("model"):
@@ -103,11 +112,14 @@ class Fmu(Component):
         if kind not in description.interfaces:
             ctx.problem(f"this FMU does not offer {INTERFACES[kind]}. Remove this key.", "interface")
             kind = next(iter(description.interfaces))
-        setup = Setup(package, kind, ctx.name, self._stop_time(ctx), self.tolerance, self.debug)
+        tolerance = self.tolerance or (description.experiment.get("tolerance") if kind == "me" else None)
+        setup = Setup(package, kind, ctx.name, self._stop_time(ctx), tolerance, self.debug)
         self._check(ctx, setup)
         assignments = Assignments(ctx, description, self.parameters, self.inputs)
         plant = Plant(ctx, description, assignments, self.step, self.exact)
         ctx.shared(Coupling).add(plant, self.coupling == "gauss-seidel")
+        run = partial(call_isolated, self.timeout.seconds, linearise) if self.isolate else linearise
+        ctx.provide(Lineariser(setup, assignments.values, run))
         ctx.on_start(partial(plant.open, partial(self._launch, ctx, setup)))
 
     def _package(self, ctx: Context) -> Package:
@@ -153,4 +165,6 @@ class Fmu(Component):
 
     def _launch(self, ctx: Context, setup: Setup) -> Runner:
         with ctx.blame("model"):
-            return launch(setup, ctx.log)
+            for caution in cautions(setup, self.step.seconds, validate=not is_modelica(self.model)):
+                ctx.log("warning", caution)
+            return Isolated(setup, ctx.log, self.timeout.seconds) if self.isolate else launch(setup, ctx.log)

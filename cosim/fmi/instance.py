@@ -115,6 +115,10 @@ class Instance(ABC):
     def function(self, name: str, result: Any = ctypes.c_int) -> Callable[..., Any]:
         return self._library.function(self.PREFIX + self.NAMES.get(name, name), result)
 
+    def create(self, name: str, *arguments: Any) -> int | None:
+        address: int | None = self.function(name, c_void_p)(*arguments)
+        return address
+
     def bind(self, name: str, *arguments: Any) -> Callable[..., int]:
         """The function, with this instance and these arguments filled in."""
         with about(self.setup.package.label):

@@ -1,5 +1,6 @@
 """From a set-up to a running FMU in this process."""
 
+from cosim.fmi.exchange import ModelExchange
 from cosim.fmi.fmi2 import Fmi2
 from cosim.fmi.fmi3 import Fmi3
 from cosim.fmi.instance import Instance
@@ -12,4 +13,9 @@ def instantiate(setup: Setup, log: Log) -> Instance:
 
 
 def launch(setup: Setup, log: Log) -> Runner:
-    return instantiate(setup, log)
+    instance = instantiate(setup, log)
+    try:
+        return ModelExchange(instance) if setup.kind == "me" else instance
+    except BaseException:
+        instance.close()
+        raise
