@@ -7,7 +7,8 @@ from typing import Literal
 from cosim.base.durations import Duration, Period
 from cosim.base.errors import Problem
 from cosim.base.fields import ComponentName, Input, Limits, Number, SignalName
-from cosim.control.readings import is_true, with_stale_flags
+from cosim.base.formula import is_true
+from cosim.control.readings import with_stale_flags
 from cosim.kernel.clock import Phase
 from cosim.kernel.component import Component
 from cosim.kernel.context import Context
@@ -164,7 +165,7 @@ class _Loop:
 
     def _imposed(self) -> float | None:
         """The output that manual mode, here or further in, calls for. NaN means the present one."""
-        if self.manual and is_true(self.manual) != self.in_manual:
+        if self.manual and is_true(self.manual.value) != self.in_manual:
             self.in_manual = not self.in_manual
             self.ctx.log("mode", "manual" if self.in_manual else "auto")
         if self.in_manual:

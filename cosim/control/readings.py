@@ -8,8 +8,3 @@ from cosim.kernel.signals import Signal
 def with_stale_flags(signals: Iterable[Signal]) -> list[Signal]:
     """All that the signals' `fresh` values depend on. It is known only once the run is wired."""
     return [part for signal in signals for part in (signal, signal.stale) if part]
-
-
-def is_true(signal: Signal) -> bool:
-    """Whether a signal is a number other than zero. NaN is false."""
-    return bool(abs(signal.value) > 0)
