@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
+from cosim.results.folder import STUDY_MANIFEST
 from cosim.results.result import Result, load_run
 from cosim.scenario.loading import ScenarioSource, load_scenario
 
@@ -25,6 +27,13 @@ def run(
     return load_scenario(scenario, changes).run(out=out, force=force)
 
 
-def load(folder: str | PathLike[str]) -> Result:
-    """Open a stored run. One that is incomplete opens as far as it got, with a warning."""
+def load(folder: str | PathLike[str]) -> Any:
+    """Open a stored run as a `Result`, or a study as a `StudyResult`.
+
+    One that is incomplete opens as far as it got, with a warning.
+    """
+    if (Path(folder) / STUDY_MANIFEST).exists():
+        from cosim.study import load_study
+
+        return load_study(folder)
     return load_run(folder)

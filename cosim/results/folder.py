@@ -12,6 +12,7 @@ from cosim.base.errors import InputError, Problem
 from cosim.base.text import shown
 
 MANIFEST = "run.json"
+STUDY_MANIFEST = "study.json"
 FORMAT = 1
 """The version of a stored run."""
 LOCK = ".cosim.lock"

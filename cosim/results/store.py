@@ -145,7 +145,7 @@ def _clear(folder: Path, tables: Iterable[str], force: bool) -> None:
     with suppress(InputError, KeyError, TypeError):
         ours = _files_of(folders.read_manifest(folder / MANIFEST, FORMAT)["tables"])
         ours |= {folders.REPORT} if folders.is_our_report(folder / folders.REPORT) else set()
-    if clash := sorted((present - ours) & {*_files_of(tables), "study.json"}):
+    if clash := sorted((present - ours) & {*_files_of(tables), folders.STUDY_MANIFEST}):
         message = f"the folder holds {clash[0]}, which is not from a cosim run. Choose another with --out."
     elif present and not force:
         held, effect = ("a run", "replace it") if ours else ("other files", "write beside them")

@@ -23,11 +23,14 @@ def bundled(kind: Kind) -> dict[str, Path]:
     found = {}
     for plant, folder in plants().items():
         for path in sorted((folder / "studies" if kind == "study" else folder).glob("[a-z]*.*")):
-            if path.suffix == ".yaml" or (
-                path.suffix == ".py" and re.search(rf"(?m)^{kind}\b", read_text(path))
-            ):
+            if path.suffix == ".yaml" or (path.suffix == ".py" and defines(path, kind)):
                 found[f"{plant}/{path.stem}"] = path
     return found
+
+
+def defines(path: Path, kind: Kind) -> bool:
+    """Whether a Python file assigns `scenario` or `study`, without running it."""
+    return bool(re.search(rf"(?m)^{kind} *[:=]", read_text(path)))
 
 
 def bundled_path(name: str, kind: Kind) -> Path | None:

@@ -33,7 +33,8 @@ def _defined_in(module: str, base: type[S]) -> dict[str, type[S]]:
 def _components(pattern: str) -> Iterator[tuple[str, type[Component]]]:
     for module in _modules(FAMILIES, pattern):
         name = module.rpartition(".")[2]
-        if kind := _defined_in(module, Component).get(name):
+        kind = _defined_in(module, Component).get(name)
+        if kind and kind.build is not Component.build:  # or it is only a base
             yield name, kind
 
 

@@ -1,10 +1,25 @@
-from cosim.cli.options import SET_PLACE, ScenarioArgument, Set, overrides
+from typing import Annotated
+
+import typer
+
+from cosim.cli.options import SET_PLACE, Set, overrides
 
 
-def command(scenario: ScenarioArgument, assignments: Set = None) -> None:
-    """Report every problem in a scenario. Nothing is simulated."""
-    from cosim.scenario.loading import load_scenario
+def command(
+    source: Annotated[
+        str, typer.Argument(metavar="SCENARIO", help="A scenario or study: a file or a bundled name.")
+    ],
+    assignments: Set = None,
+) -> None:
+    """Report every problem in a scenario or study. Nothing is simulated."""
+    from cosim.scenario.loading import is_study, load_scenario
 
-    loaded = load_scenario(scenario, overrides(assignments), SET_PLACE)
-    loaded.check()
-    print(f"{scenario}: no problems in {len(loaded.components)} components and {len(loaded.kpis)} KPIs.")
+    if is_study(source):
+        from cosim.study import check_study
+
+        contents = check_study(source, overrides(assignments), SET_PLACE)
+    else:
+        scenario = load_scenario(source, overrides(assignments), SET_PLACE)
+        scenario.check()
+        contents = f"{len(scenario.components)} component(s) and {len(scenario.kpis)} KPI(s)"
+    print(f"{source}: no problems in {contents}.")
