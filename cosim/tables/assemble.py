@@ -34,7 +34,10 @@ def assemble(grid: Grid, options: TableOptions) -> Table:
     if long:
         data, units, sampled = _widened(grid, long, times, values, order)
     else:
-        columns = {name: values.read(name) for name in grid.columns if name not in times}
+        columns = {}
+        for name in [name for name in grid.columns if name not in times]:
+            columns[name] = values.read(name)
+            del grid.columns[name]  # so that text and numbers are not both held in full
         data = order.arranged(columns, np.arange(len(grid.lines)))
         units = {name: unit for name, unit in grid.units.items() if name in columns}
     timed = bool(times or options.every)

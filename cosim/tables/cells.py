@@ -41,7 +41,8 @@ CLOCK = (
     r"(?P<hour>[0-9]{1,6}):(?P<minute>[0-9]{1,2})(?::(?P<seconds>[0-9]{1,2}(?:[.,][0-9]+)?))?"
     rf"[{SPACES}]?(?P<half>[ap]\.?m\.?)? ?(?P<zone>[a-z]{{0,4}}(?:[-+][0-9]{{1,2}}(?::?[0-9]{{2}})?)?)"
 )
-STAMP = rf"{DATE}(?:(?:[t_]|,?[{SPACES}]+){CLOCK})?"
+_CLOCK_AFTER_DATE = CLOCK.replace("):(", ")[:.](").replace("(?::(", "(?:[:.](")  # as in 08.30.00
+STAMP = rf"{DATE}(?:(?:[t_]|,?[{SPACES}]+){_CLOCK_AFTER_DATE})?"
 """A date, perhaps with a time of day, in lower case."""
 
 BLANKS = frozenset({

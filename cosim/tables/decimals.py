@@ -1,5 +1,7 @@
 """Which mark is the decimal one, and numbers from text once that is known."""
 
+import contextlib
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -8,6 +10,7 @@ from cosim.tables.cells import ANY_NUMBER, GROUPING, MINUS, NUMBER
 from cosim.tables.grid import SAMPLE, Floats, Grid, is_text, matches, quoted, trimmed
 
 OTHER_MARK = {".": ",", ",": "."}
+_BATCH = 2**15
 
 
 def decimal_marks(grid: Grid, option: str | None) -> dict[str, str]:
@@ -66,25 +69,40 @@ def _refuse_ambiguity(grid: Grid, names: list[str]) -> None:
 
 
 def plain_numbers(text: pa.ChunkedArray, mark: str) -> Floats:
-    """The quick way: the cells that end in a digit, if all are plain numbers. NaN for the rest."""
-    if mark == ",":
-        # A point here groups thousands, and must not pass for a decimal mark.
-        if pc.any(pc.match_substring(text, ".")).as_py():
-            text = pc.if_else(pc.match_substring(text, "."), None, text)
-        text = pc.replace_substring(text, ",", ".")
-    return np.concatenate([np.zeros(0), *(_plain_chunk(chunk) for chunk in text.chunks)])
+    """The quick way, for plain numbers. It leaves NaN for other cells, and for those near a damaged one."""
+    if mark == ".":
+        with contextlib.suppress(pa.ArrowInvalid):
+            return np.require(np.asarray(text.cast(pa.float64()), float), requirements="W")
+    numbers = np.frombuffer(pa.allocate_buffer(8 * len(text)))  # reuses the memory of text that is done with
+    numbers.fill(np.nan)
+    for start in range(0, len(text), _BATCH):
+        batch = pa.concat_arrays(text[start : start + _BATCH].chunks)
+        with contextlib.suppress(pa.ArrowInvalid):
+            numbers[start : start + _BATCH] = _likely_numbers(batch, mark).cast(pa.float64())
+    return numbers
 
 
-def _plain_chunk(text: pa.Array) -> Floats:
-    try:
-        return np.asarray(text.cast(pa.float64()))
-    except pa.ArrowInvalid:
+def _likely_numbers(text: pa.Array, mark: str) -> pa.Array:
+    """The cells that end in a digit, with decimal points. Working on raw bytes makes it cheap."""
+    data = text.buffers()[2].to_pybytes()
+    if b" " in data:
         text = pc.ascii_trim_whitespace(text)
-    ends_in_digit = pc.less(pc.binary_length(pc.ascii_rtrim(text, "0123456789")), pc.binary_length(text))
-    try:
-        return np.asarray(pc.if_else(ends_in_digit, text, None).cast(pa.float64()))
-    except pa.ArrowInvalid:
-        return np.full(len(text), np.nan)
+        data = text.buffers()[2].to_pybytes()
+    if not data:
+        return pa.nulls(len(text))
+    offsets = np.frombuffer(text.buffers()[1], np.int32, len(text) + 1)
+    last = np.frombuffer(data, np.uint8).take(offsets[1:] - 1)
+    is_likely = (last >= ord("0")) & (last <= ord("9")) & (offsets[1:] > offsets[:-1])
+    if text.null_count:
+        is_likely &= np.asarray(text.is_valid())
+    if mark == ",":
+        data = data.translate(
+            bytes.maketrans(b",.", b".,")
+        )  # a point that groups thousands then fails the cast
+    validity = np.packbits(is_likely, bitorder="little")
+    return pa.StringArray.from_buffers(
+        len(text), text.buffers()[1], pa.py_buffer(data), pa.py_buffer(validity)
+    )
 
 
 def any_numbers(text: pa.Array, mark: str) -> Floats:

@@ -17,7 +17,6 @@ from cosim.tables.grid import SAMPLE, Grid, Integers, counted
 from cosim.tables.layout import Layout, Row, fill, fill_from_rows, find_layout, refuse_extra_cells
 from cosim.tables.options import TableOptions
 
-_BLOCK = 16 * 2**20
 _SAMPLE_BYTES = 2**20
 _LINES_IN_A_CELL = 50
 _OPEN_QUOTE = 'a quote (") opens a cell and does not close. Close it or remove it.'
@@ -103,11 +102,12 @@ def _split(body: pa.Buffer, separator: str, width: int) -> tuple[pa.Table, dict[
         ragged[row.number - 1] = row.text
         return "skip"
 
+    block = max(2**20, width * 2**14)  # small enough for the processor's cache, which halves the time
     names = [str(index) for index in range(width)]
     table = pa.csv.read_csv(
         body,
         # Arrow numbers the rows only when it works in one thread.
-        pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK),
+        pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=block),
         pa.csv.ParseOptions(
             delimiter=separator,
             newlines_in_values=True,
@@ -126,14 +126,14 @@ def _split(body: pa.Buffer, separator: str, width: int) -> tuple[pa.Table, dict[
 
 def _mended(grid: Grid, layout: Layout, rows: list[Row], width: int, needed: int) -> list[list[str]]:
     """Rows of the wrong length, padded or trimmed to `width` if that loses nothing."""
-    remarks = {row.line for row in rows if row.cells[0].startswith("#") and kind(row.cells[0]) is Kind.WORD}
+    remarks = {row.line for row in rows if _is_remark(row)}
     for row in rows:
         if row.line not in remarks and any(map(str.strip, row.cells[width:])):
             refuse_extra_cells(grid, layout, row.line)
     short = [row for row in rows if len(row.cells) < needed and row.line not in remarks and row.filled]
     if remarks:
         grid.notes.append(
-            f"Skipped {counted(len(remarks), 'comment')} among the data, from line {min(remarks)}."
+            f"Skipped {counted(len(remarks), 'remark')} among the data, from line {min(remarks)}."
         )
     if short and grid.separator == " ":
         grid.notes.append(
@@ -148,6 +148,10 @@ def _mended(grid: Grid, layout: Layout, rows: list[Row], width: int, needed: int
             " The absent cells are read as missing."
         )
     return [[] if row.line in remarks else row.cells[:width] for row in rows]
+
+
+def _is_remark(row: Row) -> bool:
+    return kind(row.cells[0]) is Kind.WORD and (len(row.cells) == 1 or row.cells[0].startswith("#"))
 
 
 def _merged(table: pa.Table, positions: list[int], rows: list[list[str]]) -> pa.Table:

@@ -1,8 +1,11 @@
 """How a text file is written: its encoding, and what separates its cells."""
 
+import codecs
 import csv
 import re
 from collections.abc import Iterable, Iterator
+
+import numpy as np
 
 from cosim.base.text import marked_encoding
 from cosim.tables.cells import Kind, is_number, kind
@@ -16,6 +19,7 @@ _TOKEN = re.compile(
     r"|(?i:date +time\b)|[^\s\[(]+ [\[(][^\s\])]+[\])]|\S+"
 )
 _NOT_ONLY_NUMBERS = re.compile(r"[^-+.,\deE\s]")
+_PIECE = 2**16
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _AS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
@@ -23,15 +27,15 @@ _AS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in
 def as_utf8(grid: Grid, data: bytes, encoding: str | None) -> bytes:
     """The file's text in UTF-8, with `\\n` line ends."""
     encoding = encoding or marked_encoding(data)
-    if encoding or not data.isascii():
-        data = _decoded(grid, data, encoding).removeprefix("\ufeff").encode(errors="replace")
+    if encoding not in (None, "utf-8-sig"):
+        data = _transcoded(grid, data, str(encoding))
     if len(_CONTROL.findall(data, 0, 4096)) > 2:
         grid.refuse(
             "this is not text, a workbook or Parquet. Unpack it, export it as CSV, or set the option"
             " encoding."
         )
-    if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\r" in data or not data.isascii():
+        data = b"".join(_mended_pieces(grid, data.removeprefix(codecs.BOM_UTF8)))
     data = data.rstrip(b"\0\x1a")  # left by loggers that lose power, and by DOS
     if (zero := data.find(b"\0")) >= 0:
         line = data.count(b"\n", 0, zero) + 1
@@ -40,20 +44,40 @@ def as_utf8(grid: Grid, data: bytes, encoding: str | None) -> bytes:
     return data
 
 
-def _decoded(grid: Grid, data: bytes, encoding: str | None) -> str:
+def _transcoded(grid: Grid, data: bytes, encoding: str) -> bytes:
     try:
-        return data.decode(encoding or "utf-8")
+        return data.decode(encoding).encode()
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-    if encoding not in (None, "utf-8-sig"):
         grid.refuse(f"this is not {encoding} text. Set the option encoding to the file's own.", line)
-    grid.notes.append(
-        f"Text that is not UTF-8 is read as Windows-1252, from line {line}. If names look wrong, set the"
-        " option encoding."
-    )
-    # Byte by byte, since a UTF-8 file may have had a line added by another program.
-    text = data.decode("utf-8", "surrogateescape")
-    return re.sub(r"[\udc80-\udcff]+", lambda match: match[0].translate(_AS_1252), text)
+
+
+def _mended_pieces(grid: Grid, data: bytes) -> Iterator[bytes]:
+    """The text a few lines at a time, so that a degree sign in the header does not slow the rest."""
+    start, is_noted = 0, False
+    while start < len(data):
+        end = data.find(b"\n", start + _PIECE) + 1 or len(data)
+        piece = data[start:end]
+        try:
+            piece.decode()
+        except UnicodeDecodeError as error:
+            if not is_noted:
+                line, is_noted = len(data[: start + error.end].splitlines()), True
+                grid.notes.append(
+                    f"Text that is not UTF-8 is read as Windows-1252, from line {line}. If names look wrong,"
+                    " set the option encoding."
+                )
+            # Byte by byte, since another program may have added a line to a UTF-8 file.
+            piece = piece.decode("utf-8", "surrogateescape").translate(_AS_1252).encode()
+        yield _with_plain_line_ends(piece)
+        start = end
+
+
+def _with_plain_line_ends(text: bytes) -> bytes:
+    codes = np.frombuffer(text + b" ", np.uint8)
+    if ((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any():
+        return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return text.replace(b"\r", b"")  # several times quicker
 
 
 def tokens(line: str) -> list[str]:
@@ -87,7 +111,18 @@ def find_separator(lines: list[str]) -> str:
         values = (cell for cells in rows for cell in cells if kind(cell) is Kind.VALUE)
         return sum(len(re.sub(r"\s", "", cell)) for cell in values), len(rows) * (separator != " ")
 
-    return max(SEPARATORS, key=score)
+    best = max(SEPARATORS, key=score)
+    # Blanks can find values inside cells that are not understood, so a header that matches the data prevails.
+    return next((other for other in SEPARATORS[:-1] if best == " " and _matches_header(lines, other)), best)
+
+
+def _matches_header(lines: list[str], separator: str) -> bool:
+    counts = {line.count(separator) for line in lines}
+    return (
+        len(counts) == 1
+        and 0 not in counts
+        and all(kind(cell) is Kind.WORD for cell in lines[0].split(separator))
+    )
 
 
 def _is_one_column(lines: list[str]) -> bool:

@@ -9,7 +9,7 @@ from cosim.tables.grid import Floats, Grid
 from cosim.tables.roles import is_date_name
 
 _EXCEL_1970 = 25569
-_EXCEL_RANGE = (29221, 62094)  # 1980 to 2070
+EXCEL_RANGE = (29221, 62094)  # 1980 to 2070
 _UNIX_RANGE = (6e8, 3.2e9)  # 1989 to 2071
 _DIGITS = r"^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)$"
 
@@ -57,7 +57,7 @@ def _is_on_the_clock(days: Floats) -> bool:
 
 def _is_excel(grid: Grid, name: str, numbers: Floats, known: Floats) -> bool:
     """Whether numbers are serial dates, by their size and either the column's name or their fractions."""
-    if not _EXCEL_RANGE[0] <= known.min() <= known.max() < _EXCEL_RANGE[1]:
+    if not EXCEL_RANGE[0] <= known.min() <= known.max() < EXCEL_RANGE[1]:
         return False
     if not is_date_name(name) and not (_has_more_decimals(known, 3) and _is_on_the_clock(known)):
         steps = np.diff(np.unique(known))

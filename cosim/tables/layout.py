@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from cosim.tables.cells import Kind, kind
+from cosim.tables.cells import Kind, is_number, kind
 from cosim.tables.grid import SAMPLE, Grid, Integers, counted, empty_rows, quoted
 from cosim.tables.names import is_unit, split_unit, tidy
 from cosim.tables.options import TableOptions
@@ -42,7 +42,9 @@ class Row:
 
     @property
     def is_units(self) -> bool:
-        return 2 * sum(map(is_unit, self.filled)) >= len(self.filled)
+        """Whether half the cells are units. `1` and `(2.5)` count only beside a unit that is no number."""
+        units = [cell for cell in self.filled if is_unit(cell)]
+        return 2 * len(units) >= len(self.filled) and not all(is_number(cell.strip("()")) for cell in units)
 
 
 @dataclass
@@ -67,7 +69,11 @@ def find_layout(grid: Grid, rows: list[Row], options: TableOptions) -> Layout:
     if options.header is None:
         header = _header(above, body)
     below = [row for row in above if header and row.line > header.line]
-    units = next((row for row in below if row.is_units), None)
+    # A row of mere dashes may as well be missing samples, so it gets the note below.
+    with_units = [row for row in below if row.is_units or (row.is_words and any(map(is_unit, row.filled)))]
+    units = max(
+        (row for row in with_units if set(row.filled) != {"-"}), key=lambda row: row.is_units, default=None
+    )
     if skipped := [row for row in above if row is not header and row is not units]:
         grid.notes.append(
             f"Skipped {counted(len(skipped), 'line')} above the data, from line {skipped[0].line}:"
@@ -79,32 +85,36 @@ def find_layout(grid: Grid, rows: list[Row], options: TableOptions) -> Layout:
 def _first_data(rows: list[Row], options: TableOptions) -> int:
     """The first row that has values where the later rows have them."""
     late = [row.kinds for row in rows if Kind.VALUE in row.kinds]
-    columns = list(itertools.zip_longest(*late[len(late) // 2 :]))
-    valued = [
-        index for index, kinds in enumerate(columns) if kinds.count(Kind.VALUE) > kinds.count(Kind.WORD)
-    ]
+    columns = enumerate(itertools.zip_longest(*late[len(late) // 2 :]))
+    valued = [index for index, kinds in columns if kinds.count(Kind.VALUE) > kinds.count(Kind.WORD)]
     if not valued:
-        return 1 if options.header is None else 0
-    start = 0 if options.header else _past_metadata(rows)
+        return int(options.header is None)
+    start = 0 if options.header is not None else _past_metadata(rows) or int(_is_title(rows))
     for index, row in enumerate(rows[start:], start):
         kinds = [row.kinds[column] for column in valued if column < len(row.kinds)]
-        if kinds[:1] == [Kind.VALUE] and (
-            index or options.header is not None or not _names_follow(rows, valued)
-        ):
+        is_below_header = options.header is not None or any(_may_head(above, row) for above in rows[:index])
+        if kinds[:1] == [Kind.VALUE] or (Kind.VALUE in kinds and Kind.WORD not in kinds):
             return index
-        is_below_header = index > 0 or options.header is not None
-        if Kind.WORD not in kinds and (Kind.VALUE in kinds or (is_below_header and _is_missing(row, kinds))):
+        if is_below_header and _is_damaged_data(row, kinds, rows[index + 1 : index + 10]):
             return index
     return len(rows)
 
 
-def _is_missing(row: Row, kinds: list[Kind]) -> bool:
-    return Kind.MISSING in kinds and not (row.is_units and Kind.WORD in row.kinds)
+def _may_head(above: Row, row: Row) -> bool:
+    return above.is_words and above.extent >= row.extent
 
 
-def _names_follow(rows: list[Row], valued: list[int]) -> bool:
-    """Whether the first row, though it starts with a value such as a date, is a title above a header."""
-    return len(rows) > 2 and rows[1].is_words and rows[1].extent >= rows[0].extent and len(valued) > 1
+def _is_damaged_data(row: Row, kinds: list[Kind], following: list[Row]) -> bool:
+    """Whether a row just below a header is data, though it does not start with a value."""
+    if Kind.WORD not in kinds:
+        return Kind.MISSING in kinds and not row.is_units
+    is_metadata = any(_may_head(later, row) for later in following) or any(map(is_time_name, row.filled))
+    return kinds.count(Kind.VALUE) >= kinds.count(Kind.WORD) and not is_metadata and not row.is_units
+
+
+def _is_title(rows: list[Row]) -> bool:
+    """Whether the first row, though it may start with a value such as a date, stands above a header."""
+    return len(rows) > 2 and rows[1].extent > 1 and _may_head(rows[1], rows[0])
 
 
 def _past_metadata(rows: list[Row]) -> int:
@@ -129,6 +139,8 @@ def _header(above: list[Row], body: list[Row]) -> Row | None:
     timed = [row for row in full if row.is_words and any(map(is_time_name, row.filled))]
     if timed:
         return max(timed, key=lambda row: row.extent == width)
+    if width > 2 and (complete := [row for row in full if row.is_words and len(row.filled) == width]):
+        return complete[0]  # any others describe the columns
     while len(full) > 1 and full[-1].is_units and full[-2].extent >= full[-1].extent:
         full.pop()
     return ([row for row in full if row.is_words] or full)[-1] if full else None

@@ -13,7 +13,7 @@ from cosim.base import durations
 from cosim.tables import roles, summer
 from cosim.tables.cells import is_clock, is_number, is_stamp
 from cosim.tables.dates import DAY, SECOND, Stamps, from_timestamps, parse_clocks, parse_stamps
-from cosim.tables.epochs import as_dates
+from cosim.tables.epochs import EXCEL_RANGE, as_dates
 from cosim.tables.grid import (
     Floats,
     Grid,
@@ -60,6 +60,8 @@ def time_columns(grid: Grid, options: TableOptions, values: Values) -> list[str]
         return []
     if dated and clocks and _has_dates_only(grid.columns[dated[0]]):
         return [dated[0], clocks[0]]
+    if len(named) == 2 and _is_split_serial(*map(values.peek, named)):
+        return named
     # Among several, 'time' itself is the one; a date with no time of day beside it is a mere label.
     found = sorted(dict.fromkeys(named + dated), key=lambda name: roles.plain(name) != "time")
     found = found or clocks or [name for name in grid.columns if _counts_time(grid, name, values)]
@@ -84,6 +86,14 @@ def _notation(column: pa.ChunkedArray) -> str:
     cells = sample(column)[:30]
     tests = {"number": is_number, "date": is_stamp, "clock": is_clock}
     return next((name for name, test in tests.items() if 2 * sum(map(test, cells)) >= len(cells)), "other")
+
+
+def _is_split_serial(days: Floats, fractions: Floats) -> bool:
+    """Whether two columns are Excel's serial date, and the time of day as a fraction of it."""
+    return bool(
+        np.fmin.reduce(days) > EXCEL_RANGE[0]
+        and 0 <= np.fmin.reduce(fractions) <= np.fmax.reduce(fractions) <= 1
+    )
 
 
 def _has_dates_only(column: pa.ChunkedArray) -> bool:
@@ -111,7 +121,10 @@ def read_times(
     """The times in the named columns. Rows that have none, such as a footer, leave the grid."""
     column = grid.columns[names[0]]
     notation = _notation(column)
-    if len(names) == 2:
+    if len(names) == 2 and notation == "number" and _is_split_serial(*map(values.peek, names)):
+        column = pa.chunked_array([values.peek(names[0]) + values.peek(names[1])])
+        grid.columns[names[0]] = column
+    elif len(names) == 2:
         date, clock = (
             trimmed(grid.columns[name]) for name in (names[::-1] if notation == "clock" else names)
         )

@@ -83,7 +83,7 @@ class Values:
         """A column's numbers, with NaN for any other cell, and nothing tallied."""
         column = self._grid.columns[name]
         if not is_text(column):
-            return np.array(column, dtype=float)
+            return np.array(column) if pa.types.is_floating(column.type) else np.full(len(column), np.nan)
         numbers = plain_numbers(column, self._marks[name])
         rows = np.flatnonzero(np.isnan(numbers))
         numbers[rows] = any_numbers(trimmed(column.take(rows)).combine_chunks(), self._marks[name])
@@ -103,8 +103,9 @@ class Values:
     def _parse(self, cells: "_Cells", mark: str) -> Floats | None:
         """The numbers in a column of text, or None if it is rather one of labels."""
         numbers = plain_numbers(cells.column, mark)
-        rows = np.flatnonzero(~np.isfinite(numbers))
-        rest = trimmed(cells.column.take(rows)).combine_chunks()
+        is_open = ~np.isfinite(numbers)
+        rows = np.flatnonzero(is_open)
+        rest = trimmed(cells.column.filter(is_open)).combine_chunks()
         rows, encoded = rows[as_mask(rest.is_valid())], rest.drop_null().dictionary_encode()
         if not len(rows):
             return numbers
@@ -115,7 +116,7 @@ class Values:
         is_unknown = np.isnan(parsed) & ~among(words, BLANKS | FAILURES | self._words)
         is_foreign = is_unknown & matches(words, NUMBER[OTHER_MARK[mark]])
         is_word = is_unknown & ~is_foreign
-        found = numbers[~np.isnan(numbers)]
+        found = numbers[~np.isnan(numbers)] if is_word.any() else numbers
         if is_word[codes].sum() > len(found) + is_foreign[codes].sum() and is_word.sum() >= len(
             np.unique(found)
         ):
