@@ -69,7 +69,6 @@ class Planner:
         self._limited, self._free = self._kinds[limited], self._residuals[limited, :size]
         self._forced, self._limit_weights = self._residuals[limited, size:], limit_weights[self._limited]
         self._weights = self._pattern = b""
-        self._scale = np.ones(0)
         self._last = np.zeros(1)
         """The terminal cost's share of the Hessian and the gradient."""
         self._solver: Any = None
@@ -77,8 +76,8 @@ class Planner:
     def plan(self, z: Floats, weights: Floats, inputs: Floats, residuals: Floats) -> Floats:
         """The inputs, a row for each sample. `inputs` and `residuals` are limits: a low and a high row."""
         news = self._weigh(weights) if weights.tobytes() != self._weights else {}
-        scaled = inputs[:, self._columns] / self._scale
-        low, high = np.concatenate([scaled, residuals[:, self._limited] - self._free @ z], axis=1)
+        room = (residuals[:, self._limited] - self._free @ z) / self._lengths
+        low, high = np.concatenate([inputs[:, self._columns] / self._scale, room], axis=1)
         gradient = self._gradient @ z
         if not np.isfinite(gradient).all():
             raise NoPlan("the prediction overflows")
@@ -125,16 +124,18 @@ class Planner:
         self._scale = np.sqrt(self._unit / hessian.diagonal())
         given = self._limit_weights
         softness = self._unit * np.where(np.isnan(given), most[self._limited] / STIFFNESS, 1 / given)
-        self._softness = np.concatenate([np.zeros(len(hessian)), softness])
+        # The solver would take a row of small numbers for zero, and ignore its limit.
+        self._lengths = np.linalg.norm(self._forced * self._scale, axis=1)
+        self._rows = self._forced * self._scale / self._lengths[:, None]
+        self._softness = np.concatenate([np.zeros(len(hessian)), softness / self._lengths**2])
 
     def _set_up(self, gradient: Floats, low: Floats, high: Floats) -> int:
         import daqp
 
         sense: NDArray[np.intc] = np.where(self._softness > 0, _SOFT, 0).astype(np.intc)
         self._solver = daqp.Model()
-        status: int = self._solver.setup(
-            self._hessian, gradient, self._forced * self._scale, high, low, sense
-        )[0]
+        self._solver.settings = {"primal_tol": 1e-9}
+        status: int = self._solver.setup(self._hessian, gradient, self._rows, high, low, sense)[0]
         if status >= 0 and sense.any():
             self._solver.soft_weights(rho_l=self._softness, rho_u=self._softness)
         return status

@@ -106,7 +106,9 @@ def test_with_state_and_rate_limits_each_move_matches_slsqp(limit_weight):
     same(moves, [best(state, last) for state, last in zip(states, [0, *moves], strict=False)], 1e-5)
 
 
-@pytest.mark.parametrize(("x_unit", "u_unit", "cost_unit"), [(1, 1e5, 1), (1e4, 1, 1e-12), (1, 1e-4, 1e9)])
+@pytest.mark.parametrize(
+    ("x_unit", "u_unit", "cost_unit"), [(1, 1e5, 1), (1e-3, 1e5, 1), (1e4, 1, 1e-12), (1, 1e-4, 1e9)]
+)
 def test_units_change_nothing(x_unit, u_unit, cost_unit):
     a, b, q, r, start = random_system(5, 0.95)
 
