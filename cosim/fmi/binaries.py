@@ -72,7 +72,7 @@ def _compile(sources: Path, interface: Interface, library: Path) -> None:
         host = host_platform()
         builds = [
             build
-            for build in read_xml(plan.read_bytes(), plan.name).findall("BuildConfiguration")
+            for build in read_xml(plan).findall("BuildConfiguration")
             if build.get("modelIdentifier") == interface.identifier
             and build.get("platform") in (None, host.name, host.fmi2_folder)
         ]

@@ -8,7 +8,7 @@ from typing import TypeVar
 from cosim.fmi.assignments import Feed
 from cosim.fmi.inputs import Converted, Source
 from cosim.fmi.plant import Plant
-from cosim.fmi.units import Unit, conversion, parse_unit
+from cosim.fmi.units import conversion, parse_unit
 from cosim.fmi.variables import Value
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context
@@ -54,7 +54,9 @@ class Coupling:
         variable, signal = feed.variable, feed.source
         gain, offset = 1.0, 0.0
         if signal.unit and variable.unit and signal.unit != variable.unit:
-            given, wanted = self._unit(signal.unit, self._origin(signal)), self._unit(variable.unit, plant)
+            origin = self._origin(signal)
+            given = origin.description.unit(signal.unit) if origin else parse_unit(signal.unit)
+            wanted = plant.description.unit(variable.unit)
             if given and wanted:
                 gain, offset = conversion(given, wanted, variable.relative) or (math.nan, 0.0)
         if math.isnan(gain):
@@ -70,10 +72,6 @@ class Coupling:
         """The plant whose unit the signal has, if any."""
         alike = _reachable([signal], lambda other: [other.like] if other.like else [])
         return next((self._plants[item.owner] for item in alike if item.owner in self._plants), None)
-
-    @staticmethod
-    def _unit(name: str, plant: Plant | None) -> Unit | None:
-        return (plant.description.units.get(name) if plant else None) or parse_unit(name)
 
     # Gauss-Seidel
 

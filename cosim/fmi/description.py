@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
 from cosim.base.errors import InputError
-from cosim.fmi.units import BASE_UNITS, Unit
+from cosim.fmi.units import BASE_UNITS, Unit, parse_unit
 from cosim.fmi.variables import TYPE_CODES, Value, Variable
 
 MAX_XML_BYTES = 256 * 2**20
@@ -59,6 +59,10 @@ class Description:
     """Each continuous state with its derivative, in the order of the state vector."""
     event_indicators: int = 0
 
+    def unit(self, name: str) -> Unit | None:
+        """What a unit means: by the model's own definition, or else by its spelling."""
+        return self.units.get(name) or parse_unit(name)
+
     def having(self, causality: str) -> list[Variable]:
         return [item for item in self.variables.values() if item.causality == causality and not item.is_alias]
 
@@ -68,14 +72,16 @@ class _Builder(TreeBuilder):
         raise ParseError("it has a DOCTYPE, which FMI does not allow")
 
 
-def read_xml(data: bytes, name: str) -> Element:
-    """The root of the document called `name`, with namespaces dropped from its tags."""
+def read_xml(path: Path) -> Element:
+    """The root of a document, with namespaces dropped from its tags."""
+    if path.stat().st_size > MAX_XML_BYTES:
+        raise InputError(f"its {path.name} is larger than {MAX_XML_BYTES // 2**20} MiB. Export less.")
     parser = XMLParser(target=_Builder())
     try:
-        parser.feed(data)
+        parser.feed(path.read_bytes())
         root: Element = parser.close()
     except (ParseError, ValueError, LookupError) as error:
-        raise InputError(f"its {name} cannot be read: {error}. Export it again.") from None
+        raise InputError(f"its {path.name} cannot be read: {error}. Export it again.") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root
@@ -83,11 +89,7 @@ def read_xml(data: bytes, name: str) -> Element:
 
 def read_description(path: Path, sizes: Mapping[str, int]) -> Description:
     """The description in that file, with these values for structural parameters."""
-    if path.stat().st_size > MAX_XML_BYTES:
-        raise InputError(
-            f"its {path.name} is larger than {MAX_XML_BYTES // 2**20} MiB. Export fewer variables."
-        )
-    root = read_xml(path.read_bytes(), path.name)
+    root = read_xml(path)
     version = root.get("fmiVersion", "").strip()
     if not version.startswith(("2.", "3.")):
         fact = f"it is an FMI {version} FMU" if version else f"its {path.name} names no FMI version"

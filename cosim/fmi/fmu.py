@@ -4,7 +4,6 @@ import math
 import sys
 from collections.abc import Iterable
 from functools import partial
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, WithJsonSchema
@@ -12,7 +11,6 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 from cosim.base.durations import SECOND, Period
 from cosim.base.errors import InputError, Problem
 from cosim.base.fields import FilePath, Positive
-from cosim.base.text import shown
 from cosim.fmi.assignments import Assignments
 from cosim.fmi.binaries import check_platform
 from cosim.fmi.cautions import cautions
@@ -21,11 +19,12 @@ from cosim.fmi.description import INTERFACES, InterfaceName
 from cosim.fmi.isolation import Isolated, call_isolated
 from cosim.fmi.launch import launch
 from cosim.fmi.linear import Lineariser, linearise
-from cosim.fmi.package import DESCRIPTION, Package, about, open_package
+from cosim.fmi.package import Package, about, is_modelica, open_model, open_package
 from cosim.fmi.plant import Plant
 from cosim.fmi.runner import Runner, Setup
 from cosim.kernel.component import Component
 from cosim.kernel.context import Context
+from cosim.modelica import source_files
 
 MAX_DIMENSIONS = 8
 
@@ -47,13 +46,6 @@ def _schema(title: str) -> WithJsonSchema:
 
 _Parameter = Annotated[Any, PlainValidator(lambda value: _setting(value)), _schema("value")]
 _Input = Annotated[Any, PlainValidator(lambda value: _setting(value)), _schema("signal or value")]
-
-
-def is_modelica(path: Path) -> bool:
-    """Whether a model is Modelica source: a file, or a package's folder."""
-    if path.is_dir():
-        return (path / "package.mo").is_file() and not (path / DESCRIPTION).is_file()
-    return path.suffix.lower() == ".mo"
 
 
 class Fmu(Component):
@@ -123,20 +115,15 @@ class Fmu(Component):
         ctx.on_start(partial(plant.open, partial(self._launch, ctx, setup)))
 
     def _package(self, ctx: Context) -> Package:
-        path = self.model
-        if is_modelica(path):
-            from cosim.modelica import build, source_files  # type: ignore[attr-defined, unused-ignore]
-
-            for file in source_files(path, self.libraries):
-                ctx.uses(file)
-            path = build(path, name=self.name, libraries=self.libraries, solver=self.solver)
-        package = open_package(path, label=shown(self.model))
+        for file in source_files(self.model, self.libraries) if is_modelica(self.model) else ():
+            ctx.uses(file)
+        package = open_model(self.model, self.name, self.libraries, self.solver)
         sizes = {
-            variable.name: int(value)
+            variable.name: max(0, int(value))
             for variable in package.description.having("structuralParameter")
             if isinstance(value := self.parameters.get(variable.name), int | float)
         }
-        return open_package(path, sizes, package.label) if sizes else package
+        return open_package(self.model, sizes) if sizes else package
 
     def _stop_time(self, ctx: Context) -> float:
         """The run's end, or the end of the last step where that rounds to a little more."""

@@ -127,7 +127,8 @@ class _Probe:
         self._write(point[equations.count :].tolist())
         if self._needs_events:
             self._settle()
-        return np.array([*equations.vector("GetContinuousStateDerivatives"), *self._read()], dtype=float)
+        outputs = self._read()  # first, as OpenModelica's are stale once the derivatives have been fetched
+        return np.array([*equations.vector("GetContinuousStateDerivatives"), *outputs], dtype=float)
 
     def _exact(self, description: Description) -> list[Floats] | None:
         """The columns from the FMU's directional derivatives, where the standard lets it give all of them."""

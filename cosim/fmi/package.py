@@ -2,7 +2,7 @@
 
 import pickle
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -13,6 +13,7 @@ from cosim.base.errors import InputError
 from cosim.base.text import shown
 from cosim.fmi.archive import unpack
 from cosim.fmi.description import Description, read_description
+from cosim.modelica import build
 
 DESCRIPTION = "modelDescription.xml"
 
@@ -25,6 +26,22 @@ class Package:
     """What messages call it."""
     folder: Path
     description: Description
+
+
+def is_modelica(path: Path) -> bool:
+    """Whether a model is Modelica source: a file, or a package's folder."""
+    if path.is_dir():
+        return (path / "package.mo").is_file() and not (path / DESCRIPTION).is_file()
+    return path.suffix.lower() == ".mo"
+
+
+def open_model(
+    path: Path, name: str | None = None, libraries: Sequence[Path] = (), solver: str = "auto"
+) -> Package:
+    """An FMU, or the one that is built from Modelica source."""
+    if is_modelica(path):
+        return open_package(build(path, name=name, libraries=libraries, solver=solver), label=shown(path))
+    return open_package(path)
 
 
 def open_package(path: Path, sizes: Mapping[str, int] | None = None, label: str | None = None) -> Package:
