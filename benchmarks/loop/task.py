@@ -1,4 +1,4 @@
-"""The job that every contender does: two level loops on the quadruple tank, sampled and recorded each second."""
+"""Every contender's job: two level loops on the quadruple tank, sampled and recorded each second."""
 
 SETPOINTS = (12.4, 12.7)
 NOISE, KP, TI, BIAS, LOW, HIGH = 0.05, 1.0, 60.0, 3.0, 0.0, 10.0

@@ -150,10 +150,8 @@ def test_bad_input_gives_every_problem_status_2_and_no_folder(folder, command):
         ("loss: 0.02", "loss: 2"),
         ("every: 7 d", "every: -7 d"),
         ("30 min", "30 minits"),
-        (
-            "record:",
-            "  lost: {type: fmu, model: gone.fmu, step: 1}\n  bad: {type: fmu, model: broken.fmu, step: 1}\nrecord:",
-        ),
+        ("record:", "  lost: {type: fmu, model: gone.fmu, step: 1}\nrecord:"),
+        ("record:", "  bad: {type: fmu, model: broken.fmu, step: 1}\nrecord:"),
     ]:
         text = text.replace(old, new)
     (folder / "demo.yaml").write_text(text)
