@@ -1,7 +1,11 @@
 """A study as the command line shows it: progress, each KPI by case, and last the answer."""
 
+import logging
 import shlex
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from cosim.base.errors import RunError
@@ -18,17 +22,36 @@ _MOST_CASES = 30
 _VERDICTS = {"unclear": "cannot be told apart", "unknown": ""}
 
 
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Print the warnings of this block without the lines of code that raised them."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(message, file=sys.stderr)
+        yield
+
+
 def study_and_show(
-    study: Study, out: Path | None, workers: int | None, scheduler: str | None, force: bool, retry: bool
+    study: Study,
+    out: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    force: bool,
+    retry: bool,
+    csv: bool,
 ) -> None:
-    runner = Runner(Plan(study), workers, scheduler)
+    if scheduler:
+        logging.disable(logging.ERROR)  # Dask logs tracebacks of what the study's own error tells
+    with plain_warnings():
+        runner = Runner(Plan(study), workers, scheduler)
     folder = out or default_folder(runner.info, force)
     try:
         with progress(study.name, runner.progress):
-            result = runner.run(folder, force, retry)
+            result = runner.run(folder, force, retry, csv)
     except KeyboardInterrupt:
-        finished = f"{runner.progress()[0]:.0f} finished run(s) are kept in {folder}"
-        print(f"Interrupted. {finished}, and the same command resumes.", file=sys.stderr)
+        finished = f"{runner.finished} finished run(s) are kept in {folder}"
+        print(
+            f"Interrupted. {finished}. The same command{' without --force' * force} resumes.", file=sys.stderr
+        )
         raise
     except RunError as error:
         if error.result is None:

@@ -153,9 +153,13 @@ def _stop(until: Until, info: Row) -> str:
 
 
 def _constant(summary: Sequence[Row]) -> Iterator[str]:
-    """An interval of no width is no proof where other runs show that the KPI can vary."""
-    varying = {row["kpi"] for row in summary if row["sd"] > 0 and not row["probability"]}
-    if still := [row for row in summary if row["sd"] == 0 and row["kpi"] in varying]:
+    """An interval of no width is no proof where the KPI varies elsewhere, or stays 0 in a random study."""
+    varying = {row["kpi"] for row in summary if row["sd"] > 0}
+
+    def suspect(row: Row) -> bool:
+        return not row["probability"] and (row["kpi"] in varying or (bool(varying) and not row["mean"]))
+
+    if still := [row for row in summary if row["sd"] == 0 and suspect(row)]:
         first, others = still[0], f" (as for {len(still) - 1} more in the summary)" * (len(still) > 1)
         share = 100 * (1 - 0.05 ** (1 / first["n"]))
         yield (

@@ -2,14 +2,18 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from cosim.base.errors import Key, Problem
 from cosim.base.settings import plain
-from cosim.scenario.manifest import as_json
+from cosim.kernel.component import Component, Kpi
+from cosim.scenario.catalogue import typed_document
+from cosim.scenario.manifest import as_json, from_json
 from cosim.study.study import Study
 
 _LONGEST_LABEL = 60
@@ -88,9 +92,14 @@ def conflicts(study: Study) -> Iterator[Problem]:
             varied[path] = key
 
 
+def as_data(value: Any) -> Any:
+    """A value as a scenario's document holds it: a component or KPI with its `type`."""
+    return typed_document(value) if isinstance(value, Component | Kpi) else value
+
+
 def written(value: Any) -> str:
     """A value on one line, much as YAML has it."""
-    data = as_json(plain(value))
+    data = as_json(plain(as_data(value)))
     if isinstance(data, dict):
         return "{" + ", ".join(f"{key}: {written(item)}" for key, item in data.items()) + "}"
     if isinstance(data, list):
@@ -100,7 +109,7 @@ def written(value: Any) -> str:
     return re.sub(r" at 0x[0-9a-fA-F]+", "", data) if isinstance(data, str) else json.dumps(data)
 
 
-def varied_columns(study: Study, cases: Sequence[Case]) -> Mapping[str, list[Any]]:
+def varied_columns(study: Study, cases: Sequence[Case]) -> dict[str, list[Any]]:
     """Each varied key's value in each case: all numbers, all true or false, or else all text as written.
 
     None stands where a case does not set the key, or removes it.
@@ -110,8 +119,14 @@ def varied_columns(study: Study, cases: Sequence[Case]) -> Mapping[str, list[Any
     return {path: _column([each.get(path) for each in values]) for path in paths}
 
 
+def stored_columns(stored: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """The varied columns from a manifest, which spells infinities as text."""
+    read = {path: from_json(values) for path, values in stored.items()}
+    return {path: stored[path] if str in map(type, values) else values for path, values in read.items()}
+
+
 def _column(values: list[Any]) -> list[Any]:
-    cells = [as_json(plain(value)) for value in values]
+    cells = [value.item() if isinstance(value, np.generic) else value for value in values]
     kinds = {type(cell) for cell in cells if cell is not None}
     if kinds == {bool}:
         return cells

@@ -6,6 +6,7 @@ count by their code and the values that it names, so that the rest of that file 
 
 import dis
 import hashlib
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -23,6 +24,7 @@ from cosim.base.usercode import file_of
 from cosim.study.usercode import import_root, is_script, own_file, with_imports
 
 _DEEPEST = 100
+_REFERENCE = re.compile(r"(.+)(:[A-Za-z_][\w.]*)")
 
 
 class Fingerprint:
@@ -43,11 +45,10 @@ class Fingerprint:
     @cached_property
     def files(self) -> dict[Path, str]:
         """The models, data and modules that the runs read, each with its digest."""
-        files = self._given | self._modules
-        for file in [file for file in self._given | self._scripts if file.suffix == ".py"]:
-            if not any(file.is_relative_to(root) for root in self.roots) or file not in self._modules:
-                files |= with_imports([file], file.parent)
-        return {file: self._digest(file) for file in sorted(files - self._scripts)}
+        loose = {file for file in self._given | self._scripts if file.suffix == ".py"} - self._modules
+        imported = {found for file in loose for found in with_imports([file], file.parent)}
+        files = (self._given | self._modules | imported) - self._scripts
+        return {file: self._digest(file) for file in sorted(files)}
 
     def parts(self) -> dict[str, str]:
         """A digest of each part, named as a message would name it."""
@@ -63,6 +64,8 @@ class Fingerprint:
         return self._digests[path]
 
     def _of(self, value: Any, depth: int) -> str:
+        if isinstance(value, str) and (named := _REFERENCE.fullmatch(value)):
+            return self._referenced(named[1]) + named[2]
         if value is None or isinstance(value, str | bytes | int | float | complex):
             return ascii(value)
         if id(value) in self._known or depth > _DEEPEST:
@@ -76,6 +79,13 @@ class Fingerprint:
         else:
             self._known[id(value)] = value, found
         return found
+
+    def _referenced(self, source: str) -> str:
+        """The first part of `file.py:Name` or `package.module:Name`."""
+        if Path(source) in self._given:
+            return Path(source).name
+        self._note(sys.modules.get(source))
+        return ascii(source)
 
     def _inside(self, value: Any) -> Iterable[object]:
         """What tells this value from others."""

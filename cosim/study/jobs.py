@@ -16,10 +16,11 @@ STARTED = "started"
 
 @dataclass(frozen=True)
 class Job:
-    """One run to make. `scenario` is packed, and `timeout` is in seconds."""
+    """One run to make. `name` is its case's, `scenario` is packed, and `timeout` is in seconds."""
 
     case: int
     replicate: int
+    name: str
     scenario: bytes
     keep: tuple[str, ...]
     timeout: float | None

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from cosim.base.distributions import Floats, RandomDuration
+from cosim.study.cases import stored_columns
 from cosim.study.jobs import Outcome
 from cosim.study.sampling import draws
 from cosim.study.study import parse_uncertain
@@ -50,6 +51,7 @@ class Ledger:
         for kpi, value in outcome.kpis.items():
             if kpi in self.values:
                 self.values[kpi][at] = value
+        self.reasons.pop(at, None)
         if outcome.reason is not None:
             self.reasons[at] = outcome.reason
         self.states[at] = DONE if outcome.reason is None else FAILED
@@ -94,7 +96,7 @@ class Ledger:
             "case": pa.array(self.cases, pa.string()).take(cases),
             "replicate": pa.array(replicates, pa.int64()),
             "status": pa.array(["done", "failed"]).take(failed.astype(int)),
-            **{path: pa.array(values).take(cases) for path, values in info["varied"].items()},
+            **{path: pa.array(values).take(cases) for path, values in stored_columns(info["varied"]).items()},
             **{
                 path: pa.array(all[replicates])
                 for path, all in draws(sample, info["seed"], info["stages"]).items()

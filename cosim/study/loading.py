@@ -3,12 +3,12 @@
 import re
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from cosim.base.errors import InputError, Problem
-from cosim.base.settings import plain
 from cosim.base.text import read_text, shown
 from cosim.base.usercode import load_module
 from cosim.scenario.bundled import bundled_path, locate
@@ -46,16 +46,16 @@ def _from_python(path: Path) -> Document:
 
 def _overridden(document: Document, values: Mapping[str, Any], place: Place) -> Document:
     own = {path: value for path, value in values.items() if path.partition(".")[0] in Study.keys_allowed()}
-    rest = {path: plain(value) for path, value in values.items() if path not in own}
-    # A scenario given in Python is no plain data, and must not be made so.
-    scenario = {key: value for key, value in document.data.items() if key == "scenario" and key not in own}
-    document = document.override(own, place)
-    data, given = document.data | scenario, document.data.get("overrides", {})
-    if rest and isinstance(given, dict):
+    rest = {path: value for path, value in values.items() if path not in own}
+    touched = {path.partition(".")[0] for path in own}
+    part = replace(document, data={key: value for key, value in document.data.items() if key in touched})
+    part = part.override(own, place)
+    data = {key: value for key, value in document.data.items() if key not in touched} | part.data
+    if rest and isinstance(given := data.get("overrides", {}), dict):
         data["overrides"] = {path: value for path, value in given.items() if path not in rest} | rest
-    places = dict(document.origin.places)
+    places = dict(part.origin.places)
     places.update((("overrides", path), place) for path in rest)
-    return Document(data, Origin(document.origin.path, places), document.problems)
+    return Document(data, Origin(part.origin.path, places), part.problems)
 
 
 def is_study(source: str | PathLike[str]) -> bool:

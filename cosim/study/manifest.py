@@ -22,12 +22,14 @@ def describe(plan: Plan) -> dict[str, Any]:
         "source": study.origin.path and str(study.origin.path),
         "started": datetime.now(UTC).isoformat(),
         "seed": plan.seed,
+        "given_seed": study.seed,
         "replicates": study.replicates,
         "stages": [study.replicates],
         "cases": [case.name for case in plan.cases],
         "baseline": study.baseline or plan.cases[0].name,
-        "varied": plan.columns,
+        "varied": as_json(plan.columns),
         "kpis": plan.units,
+        "csv": False,
         **{
             key: as_json(plain(getattr(study, key)))
             for key in ("overrides", "sample", "objective", "constraints", "until", "timeout", "keep")

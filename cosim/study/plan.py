@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -35,6 +36,7 @@ class Plan:
         self.files: set[Path] = set()
         self._tables: dict[str, set[str]] = {}
         self._found: dict[Problem, list[Case]] = {}
+        self._firsts: dict[tuple[str, Key, str], Problem] = {}
         problems = list(conflicts(study))
         try:
             self.variants = Variants(study)
@@ -42,7 +44,7 @@ class Plan:
             raise InputError(*study.origin.locate([*problems, *error.problems])) from None
         self._build_cases()
         problems += [self._blamed(problem, cases) for problem, cases in self._found.items()]
-        if len(self.scenarios) == len(self.cases):
+        if not problems:
             problems += [*self._naming_problems(), *self._goal_problems(), *self._keep_problems()]
         if problems:
             located = study.origin.locate(problems)
@@ -95,17 +97,25 @@ class Plan:
         for path, values in draws(self.study.sample, self.seed, [self.study.replicates]).items():
             for case in self.cases:
                 for extreme in (values.min(), values.max()):
-                    self._checked(case, medians | {path: extreme})
+                    self._checked(case, medians | {path: extreme}, " Narrow what `sample` can draw.")
 
-    def _checked(self, case: Case, sampled: Mapping[str, float]) -> Scenario | None:
+    def _checked(self, case: Case, sampled: Mapping[str, float], advice: str = "") -> Scenario | None:
         try:
             scenario = self._make(case, sampled)
             self._note(scenario, scenario.assemble())
         except InputError as error:
             for problem in error.problems:
-                self._found.setdefault(problem, []).append(case)
+                problem = replace(problem, message=problem.message + advice)
+                self._found.setdefault(self._first_like(problem, case), []).append(case)
             return None
         return scenario
+
+    def _first_like(self, problem: Problem, case: Case) -> Problem:
+        """The same problem at an earlier line of the same list under `vary`, or else this one."""
+        for change in case.changes:
+            if change.key[0] == "vary" and self.variants.place(change) == (problem.file, problem.line):
+                return self._firsts.setdefault((change.path, problem.key, problem.message), problem)
+        return problem
 
     def _note(self, scenario: Scenario, system: System) -> None:
         self.files |= {*system.files, *paths_in(scenario.document())}

@@ -30,14 +30,15 @@ _ONE_THREAD = (
     "VECLIB_MAXIMUM_THREADS",
     "NUMEXPR_NUM_THREADS",
 )
+_EXIT_SECONDS = 5.0
 _GONE = object()
 
 
 class Worker:
     """Makes one run at a time, in a process that it replaces as needed. Any thread may close it."""
 
-    def __init__(self, mirror: Path | None = None, roots: Sequence[Path] = ()) -> None:
-        """`mirror` holds copies of the study's files, and `roots` are further folders to import from."""
+    def __init__(self, roots: Sequence[Path], mirror: Path | None = None) -> None:
+        """`roots` are further folders to import from, and `mirror` holds copies of the study's files."""
         self._mirror, self._roots = mirror, roots
         self._process: _Process | None = None
         self._closed, self._changing = False, threading.Lock()
@@ -65,6 +66,7 @@ class Worker:
         started, deadline = False, monotonic() + STALL_SECONDS
         while (message := process.receive(deadline - monotonic())) is not _GONE:
             if isinstance(message, Outcome):
+                process.busy = False
                 return message
             if isinstance(message, RunError):
                 raise message
@@ -88,6 +90,7 @@ class Worker:
                     self._process = _Process(self._mirror, self._roots)
                 except OSError as error:
                     raise RunError(f"a worker could not start: {error}. Try fewer --workers.") from error
+            self._process.busy = True
             return self._process
 
     def _discard(self) -> None:
@@ -96,8 +99,15 @@ class Worker:
                 self._process.end()
             self._process = None
 
+    def dismiss(self) -> None:
+        """Take no more runs. A process that is idle begins to exit by itself, and so to clean up."""
+        with self._changing:
+            self._closed = True
+            if self._process and not self._process.busy:
+                self._process.dismiss()
+
     def close(self) -> None:
-        self._closed = True
+        self.dismiss()
         self._discard()
 
 
@@ -110,7 +120,8 @@ class _Lost(Exception):
 
 class _Process:
     def __init__(self, mirror: Path | None, roots: Sequence[Path]) -> None:
-        path = [*map(str, roots), *(entry or str(Path.cwd()) for entry in sys.path if isinstance(entry, str))]
+        path = [entry or str(Path.cwd()) for entry in sys.path if isinstance(entry, str)]
+        path = [*map(str, roots), *path] if mirror else [*path, *map(str, roots)]
         settings = {"PYTHONPATH": os.pathsep.join(path), "PYTHONHASHSEED": "0", "PYTHONUNBUFFERED": "1"}
         self._lifeline = os.pipe() if sys.platform == "linux" else ()
         self._popen = subprocess.Popen(
@@ -125,6 +136,7 @@ class _Process:
         )
         if self._lifeline:
             _kill_on_hang_up(self._lifeline[0], self._popen.pid)
+        self.busy = True
         self._messages: queue.SimpleQueue[object] = queue.SimpleQueue()
         threading.Thread(target=self._listen, args=(self._popen.stdout,), daemon=True).start()
 
@@ -146,16 +158,22 @@ class _Process:
         except queue.Empty:
             return None
 
+    def dismiss(self) -> None:
+        assert self._popen.stdin
+        with suppress(OSError):
+            self._popen.stdin.close()
+
     def end(self) -> None:
+        if not self.busy:
+            with suppress(subprocess.TimeoutExpired):
+                self._popen.wait(_EXIT_SECONDS)
         if sys.platform == "win32":
             self._popen.kill()
         else:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._popen.pid, signal.SIGKILL)
         self._popen.wait()
-        assert self._popen.stdin
-        with suppress(OSError):
-            self._popen.stdin.close()
+        self.dismiss()
         for descriptor in self._lifeline:
             os.close(descriptor)
 

@@ -7,21 +7,26 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pyarrow as pa
 
 from cosim.base.errors import InputError, Problem, suggest
 from cosim.base.text import shown
+from cosim.results.folder import drafting
 from cosim.results.store import read_stored
 from cosim.study import answer
+from cosim.study.cases import stored_columns
+from cosim.study.csvfile import write_csv
 from cosim.study.goals import Constraint, Objective
 from cosim.study.ledger import DONE, FAILED, WAITING, Ledger
 from cosim.study.ranking import Entry, rank
-from cosim.study.store import read_info, read_runs
+from cosim.study.store import read_info, read_kept, read_runs
 from cosim.study.summary import summarise
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from cosim.scenario.scenario import Scenario
     from cosim.study.plan import Plan
 
 
@@ -66,7 +71,9 @@ class StudyResult:
         """Each case's varied values, indexed by its name, in the order written."""
         import pandas as pd
 
-        return pd.DataFrame(self.info["varied"], index=pd.Index(self.info["cases"], name="case"))
+        return pd.DataFrame(
+            stored_columns(self.info["varied"]), index=pd.Index(self.info["cases"], name="case")
+        )
 
     @cached_property
     def runs(self) -> "pd.DataFrame":
@@ -143,12 +150,29 @@ class StudyResult:
         """The same as an Arrow table, with the units in its fields' metadata."""
         if name not in (known := ["results", "summary", *self.info["keep"]]):
             raise InputError(f"the study has no table '{name}'.{suggest(name, known)}")
+        if self.folder and name in self.info["keep"]:
+            return read_kept(self.folder, name, np.argwhere(self._ledger.states == DONE))
         if name not in self._tables:
             ledger = self._ledger
             self._tables[name] = (
                 ledger.table(self.info) if name == "results" else summarise(ledger, self.baseline)
             )
         return self._tables[name]
+
+    def to_csv(self, path: str | PathLike[str], table: str = "results") -> None:
+        """Write a table for a spreadsheet. Text that it would take for a formula gets an apostrophe."""
+        data = self.arrow(table)
+        try:
+            with drafting(Path(path)) as draft:
+                write_csv(data, draft)
+        except OSError as error:
+            raise InputError(Problem(f"cannot write the file: {error.strerror}.", file=str(path))) from None
+
+    def scenario(self, case: str | None = None, replicate: int = 0) -> "Scenario":
+        """The scenario of one run, by default of the baseline. Running it repeats that run in full."""
+        from cosim.study.replay import scenario_of
+
+        return scenario_of(self, self._plan, self.baseline if case is None else case, replicate)
 
     def __repr__(self) -> str:
         return f"<cosim study {self.info['name']!r}: {self.status}>"

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
+from importlib.util import find_spec
 from pathlib import Path
 
-from cosim.base.errors import InputError, Problem, RunError
+from cosim.base.errors import InputError, Problem, RunError, missing_extra
 from cosim.base.interrupts import uninterrupted
 from cosim.base.text import shown
 from cosim.study import stopping
@@ -40,18 +41,36 @@ class Runner:
         self._pool = self._open_pool(scheduler)
 
     def _open_pool(self, scheduler: str | None) -> Pool:
-        return LocalPool(self._workers or cores())
+        files, roots = self._plan.fingerprint.files, self._plan.fingerprint.roots
+        if scheduler is None:
+            return LocalPool(self._workers or cores(), files, roots)
+        if not scheduler.strip():
+            raise InputError(
+                Problem("the address is empty. Give one, as in tcp://HOST:8786.", ("scheduler",))
+            )
+        if not find_spec("distributed"):
+            raise missing_extra("running on a cluster", "cluster")
+        from cosim.study.cluster import ClusterPool
+
+        return ClusterPool(scheduler, self._workers, files, roots)
+
+    @property
+    def finished(self) -> int:
+        return self.resumed + self._made
 
     def progress(self) -> tuple[float, float]:
-        """How many runs are finished, and how many are planned so far."""
-        return self.resumed + self._made + self._pool.progress, self._ledger.states.size
+        """How many runs it has made, and how many it has to make as far as is known."""
+        return self._made + self._pool.progress, self._ledger.states.size - self.resumed
 
-    def run(self, out: Path | None, force: bool = False, retry: bool = False) -> StudyResult:
+    def run(
+        self, out: Path | None, force: bool = False, retry: bool = False, csv: bool = False
+    ) -> StudyResult:
         """However this ends, the folder keeps every finished run, and no worker is left."""
         with ExitStack() as stack:
             stack.callback(self._close)
             if out is None and self._plan.study.keep:
                 raise InputError(Problem("kept tables need a folder. Give one as `out`.", ("keep",)))
+            self.info["csv"] = csv
             self._ledger.resize(self.info["replicates"])
             if out is not None:
                 self._open(out, force, retry)
@@ -122,6 +141,7 @@ class Runner:
     def _jobs(self) -> Iterator[Job]:
         study = self._plan.study
         drawn = draws(study.sample, self._plan.seed, self.info["stages"])
+        timeout = study.timeout.seconds if study.timeout else None
         for case, replicate in self._ledger.waiting():
             packed = self._packed[case]
             if drawn:
@@ -132,7 +152,7 @@ class Runner:
                 except InputError as error:
                     self._enter(Outcome(case, replicate, str(error)))
                     continue
-            yield Job(case, replicate, packed, study.keep, study.timeout and study.timeout.seconds)
+            yield Job(case, replicate, self._ledger.cases[case], packed, study.keep, timeout)
 
     def _enter(self, outcome: Outcome) -> None:
         with uninterrupted():

@@ -7,7 +7,8 @@ becomes part of `results.parquet`. The runs in a folder are always those of the 
 import glob
 import io
 import json
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -18,8 +19,8 @@ import pyarrow.parquet as pq
 from cosim.base.errors import InputError, Problem, RunError
 from cosim.base.text import shown
 from cosim.results import folder as folders
-from cosim.results.store import MANIFEST as RUN_MANIFEST
 from cosim.results.store import read_stored
+from cosim.study.csvfile import write_csv
 from cosim.study.jobs import Outcome
 from cosim.study.ledger import Ledger
 
@@ -30,24 +31,17 @@ JOURNAL = "runs.journal"
 _PART_DRAFT = "part.parquet" + folders.DRAFT
 """Outside the datasets, whose readers would take it for data."""
 _FINISHED = ("results.parquet", "summary.parquet", SCENARIOS, MANIFEST)
-_DRAFTS = (_PART_DRAFT, *(name + folders.DRAFT for name in _FINISHED))
+_CSV = ("results.csv", "summary.csv")
+_DRAFTS = (_PART_DRAFT, *(name + folders.DRAFT for name in (*_FINISHED, *_CSV)))
 _KEYS = (
-    "name",
-    "cases",
-    "kpis",
-    "varied",
-    "sample",
-    "replicates",
-    "stages",
-    "baseline",
-    "keep",
-    "fingerprint",
+    "name description source started seed given_seed replicates stages cases baseline varied kpis csv "
+    "overrides sample objective constraints until keep hashes fingerprint"
 )
 
 
 def read_info(folder: Path) -> dict[str, Any]:
     info = folders.read_manifest(folder / MANIFEST, FORMAT)
-    if lacking := [key for key in _KEYS if key not in info]:
+    if lacking := [key for key in _KEYS.split() if key not in info]:
         raise InputError(
             Problem(f"the file is damaged: it lacks '{lacking[0]}'.", file=shown(folder / MANIFEST))
         )
@@ -83,7 +77,21 @@ def _journal(folder: Path) -> bytes:
     return data[: data.partition(b"\0")[0].rfind(b"\n") + 1]
 
 
-def part_path(folder: Path, table: str, case: int, replicate: int) -> Path:
+def _names(info: Mapping[str, Any]) -> set[str]:
+    """The files and folders that a study writes."""
+    return {*_FINISHED, JOURNAL, *info["keep"], *(_CSV if info["csv"] else ())}
+
+
+def read_kept(folder: Path, name: str, runs: Iterable[tuple[int, int]]) -> pa.Table:
+    """A kept table of these runs, by (case, replicate). A column that a run lacks is empty there."""
+    parts = []
+    for case, replicate in runs:
+        if (part := read_stored(_part_path(folder, name, case, replicate).parent, "part")) is not None:
+            parts.append(part.add_column(1, "replicate", pa.repeat(int(replicate), part.num_rows)))
+    return pa.concat_tables(parts, promote_options="default") if parts else pa.table({})
+
+
+def _part_path(folder: Path, table: str, case: int, replicate: int) -> Path:
     return folder / table / f"case_number={case}" / f"replicate={replicate}" / "part.parquet"
 
 
@@ -103,8 +111,8 @@ class StudyFolder:
     def _claim(self, info: Mapping[str, Any], force: bool) -> dict[str, Any] | None:
         present = folders.contents(self.path) - {MANIFEST + folders.DRAFT}
         earlier = read_info(self.path) if MANIFEST in present else None
-        ours = {*_FINISHED, *_DRAFTS, JOURNAL, *earlier["keep"]} if earlier else set()
-        if clash := sorted((present - ours) & {*_FINISHED, JOURNAL, RUN_MANIFEST, *info["keep"]}):
+        ours = _names(earlier) if earlier else set()
+        if clash := sorted((present - ours) & {*_names(info), folders.MANIFEST}):
             message = (
                 f"the folder holds {clash[0]}, which is not from a cosim study. Choose another with --out."
             )
@@ -120,12 +128,14 @@ class StudyFolder:
                 "Choose another folder with --out, or add --force to replace them."
             )
         else:
+            self._remove_views(earlier)
             return earlier
         raise InputError(Problem(message, file=shown(self.path)))
 
     def _clear(self, earlier: Mapping[str, Any]) -> None:
         """Remove the runs. The manifest stays until it is replaced, so the folder is always known as ours."""
         folders.write_json(self.path / MANIFEST, {**earlier, "status": "running"})
+        self._remove_views(earlier)
         for name in (JOURNAL, *_FINISHED[:-1]):
             (self.path / name).unlink(missing_ok=True)
         for table in earlier["keep"]:
@@ -137,13 +147,15 @@ class StudyFolder:
                     for parent in part.parents[:3]:
                         parent.rmdir()
 
+    def _remove_views(self, earlier: Mapping[str, Any]) -> None:
+        """Remove drafts, and what shows the runs as they were and is about to be out of date."""
+        report = [folders.REPORT] * folders.is_our_report(self.path / folders.REPORT)
+        for name in (*_DRAFTS, *report, *_names(earlier).intersection(_CSV)):
+            (self.path / name).unlink(missing_ok=True)
+
     def begin(self, info: dict[str, Any], scenarios: list[Any]) -> None:
         with self._writing():
             self.note(info)
-            for name in _DRAFTS:
-                (self.path / name).unlink(missing_ok=True)
-            if folders.is_our_report(self.path / folders.REPORT):
-                (self.path / folders.REPORT).unlink()
             with folders.drafting(self.path / SCENARIOS) as draft:
                 draft.write_text(json.dumps({"format": FORMAT, "scenarios": scenarios}), "utf-8")
             self._journal = self._open.enter_context((self.path / JOURNAL).open("ab", buffering=0))
@@ -163,7 +175,7 @@ class StudyFolder:
                 rest = rest[self._journal.write(rest) :]
 
     def _write_part(self, name: str, data: bytes, outcome: Outcome) -> None:
-        path, draft = part_path(self.path, name, outcome.case, outcome.replicate), self.path / _PART_DRAFT
+        path, draft = _part_path(self.path, name, outcome.case, outcome.replicate), self.path / _PART_DRAFT
         try:
             draft.write_bytes(data)
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -176,6 +188,11 @@ class StudyFolder:
             for name, table in tables.items():
                 with folders.drafting(self.path / f"{name}.parquet") as draft, draft.open("wb") as file:
                     pq.write_table(table, file)
+                    file.flush()
+                    os.fsync(file.fileno())  # before the journal goes
+                if info["csv"]:
+                    with folders.drafting(self.path / f"{name}.csv") as draft:
+                        write_csv(table, draft)
             self._journal.close()
             (self.path / JOURNAL).unlink()
             self.note(info)
@@ -205,15 +222,12 @@ def changes(earlier: Mapping[str, Any], info: Mapping[str, Any]) -> list[str]:
 
 def default_folder(info: Mapping[str, Any], force: bool, parent: Path = Path("runs")) -> Path:
     """The folder in `parent` where this study was last left unfinished, or else a new one."""
-    pattern = f"{glob.escape(info['name'])}-[0-9]*/{MANIFEST}"
     found = []
-    for path in () if force else parent.glob(pattern):
+    for path in () if force else parent.glob(f"{glob.escape(info['name'])}-[0-9]*/{MANIFEST}"):
         with suppress(InputError):
             earlier = read_info(path.parent)
-            if (
-                earlier["status"] != "done"
-                and not changes(earlier, info)
-                and earlier["stages"][0] <= info["replicates"]
-            ):
-                found.append((earlier["started"], path.parent))
+            fits = earlier["replicates"] <= info["replicates"] or info["until"]
+            if earlier["status"] != "done" and fits and not changes(earlier, info):
+                with folders.locked(path.parent):  # which passes over a study that is still running
+                    found.append((earlier["started"], path.parent))
     return max(found)[1] if found else folders.new_folder(info["name"], parent)

@@ -169,7 +169,8 @@ class Study(Settings):
             yield Problem(f"{message} Ask for fewer.", key)
 
     def document(self) -> dict[str, Any]:
-        return super().document() | {"scenario": self.scenario}
+        """The options as they were given. A function's arguments can be anything, so none is made plain."""
+        return {name: getattr(self, name) for name in self.keys_allowed() if name in self.model_fields_set}
 
     def check(self) -> None:
         """Raise an `InputError` with every problem of every case. Nothing is simulated."""

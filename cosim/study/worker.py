@@ -37,7 +37,7 @@ class Server:
         threading.Thread(target=self._beat, daemon=True).start()
         with suppress(EOFError):
             while True:
-                self._send(self._answer(pickle.load(jobs)))
+                self._send(self.answer(pickle.load(jobs)))
 
     def _send(self, message: object) -> None:
         with self._sending:
@@ -53,7 +53,7 @@ class Server:
             running = self._running
             self._send(running and running[0].time / running[1])
 
-    def _answer(self, job: Job) -> Outcome | RunError:
+    def answer(self, job: Job) -> Outcome | RunError:
         try:
             scenario = self._unpack(job.scenario)
         except Exception as error:
@@ -62,6 +62,7 @@ class Server:
             # Imports and builds are no part of a run's time. If this fails, so does the run, with the reason.
             with suppress(CosimError):
                 scenario.check()
+            pa.array([""])  # on first use this imports pandas
             self._warm = True
         self._send(STARTED)
         try:
@@ -81,13 +82,16 @@ class Server:
         self._running = simulation, scenario.duration.seconds
         result = simulation.finish()
         kpis = result.arrow("kpis").to_pydict()
-        tables = {name: _parquet(result.arrow(name)) for name in job.keep if name in result.info["tables"]}
+        tables = {
+            name: _parquet(result.arrow(name), job.name) for name in job.keep if name in result.info["tables"]
+        }
         return Outcome(
             job.case, job.replicate, None, dict(zip(kpis["name"], kpis["value"], strict=True)), tables
         )
 
 
-def _parquet(table: pa.Table) -> bytes:
+def _parquet(table: pa.Table, case: str) -> bytes:
+    table = table.add_column(0, "case", pa.repeat(case, table.num_rows))
     pq.write_table(table, sink := pa.BufferOutputStream())
     return bytes(sink.getvalue())
 

@@ -23,6 +23,7 @@ def command(
     seed: Annotated[int | None, typer.Option(metavar="N", min=0, help="Use this seed.")] = None,
     assignments: Set = None,
     retry: Annotated[bool, typer.Option("--retry", help="Repeat the runs in --out that failed.")] = False,
+    csv: Annotated[bool, typer.Option("--csv", help="Also write results.csv and summary.csv.")] = False,
     force: Force = False,
 ) -> None:
     """Run a study's cases many times, and compare them. The same command resumes one that was stopped."""
@@ -33,4 +34,4 @@ def command(
     for key, value in {"seed": seed, "replicates": replicates}.items():
         if value is not None:
             loaded = read_study(loaded, {key: value}, (f"--{key}", None))
-    study_and_show(loaded, out, workers, scheduler, force, retry)
+    study_and_show(loaded, out, workers, scheduler, force, retry, csv)
