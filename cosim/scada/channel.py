@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import count
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -14,8 +13,7 @@ from cosim.base.settings import Settings
 from cosim.kernel.clock import Phase
 from cosim.kernel.component import Component
 from cosim.kernel.context import Context
-from cosim.kernel.signals import Signal
-from cosim.scada.line import Frame, Line
+from cosim.scada.line import Line
 from cosim.scada.medium import Direction, Medium, MediumOptions, Outcome
 
 
@@ -64,12 +62,11 @@ class Carrier:
     def __init__(self, ctx: Context, channel: Channel) -> None:
         self._ctx, self._channel, self._medium = ctx, channel, Medium(ctx, channel)
         self._health = self._medium.health
-        self._carried, self._dropped, self._lost, self._queued, self._on_backup = (
-            ctx.output(port, initial=0.0) for port in ("carried", "dropped", "lost", "queued", "on_backup")
+        self._carried, self._dropped, self._lost, self._on_backup = (
+            ctx.output(port, initial=0.0) for port in ("carried", "dropped", "lost", "on_backup")
         )
-        self.busy = {port: ctx.output(port, initial=0.0) for port in ("busy", "busy_up", "busy_down")}
+        self._gauges = [ctx.output(port, initial=0.0) for port in ("queued", "busy", "busy_up", "busy_down")]
         self._lines = [Line(channel.queue) for _ in range(2 if channel.duplex == "full" else 1)]
-        self._numbers = count()
         # Serving comes after the flow of signals, so that all the frames of an instant compete by priority.
         self._serving = ctx.follow([], self._serve, phase=Phase.REACT, initially=False)
         self._down_since: int | None = None
@@ -102,38 +99,37 @@ class Carrier:
         elif self._health.down or not self._channel.bit_rate:
             self._conclude(self._medium.fate(kind), outcome)
         else:
-            frame = Frame(-priority, next(self._numbers), size, direction, kind, outcome)
-            if dropped := self._lines[0 if direction == "up" else -1].admit(frame):
+            line = self._lines[0 if direction == "up" else -1]
+            if dropped := line.admit((size, direction, kind, outcome), priority):
                 if not self._dropped.value:
                     self._ctx.log("overloaded", "the queue is full")
                 self._dropped.set(self._dropped.value + 1)
-                dropped.outcome(False)
+                dropped[-1](False)
             self._ctx.clock.wake(self._serving)
 
     def _serve(self) -> None:
         queued, up, down = 0, False, False
         for line in self._lines:
-            if line.waiting and not line.sending:
-                self._transmit(line, line.waiting.popleft())
-            queued += len(line.waiting)
-            if line.sending:
+            if line.waiting and not line.busy:
+                self._transmit(line)
+            queued += line.waiting
+            if line.busy:
                 up, down = up or line.direction == "up", down or line.direction == "down"
-        _show(self._queued, queued)
-        _show(self.busy["busy"], up or down)
-        _show(self.busy["busy_up"], up)
-        _show(self.busy["busy_down"], down)
+        for gauge, value in zip(self._gauges, (queued, up or down, up, down), strict=True):
+            if gauge.value != value:
+                gauge.set(float(value))
 
-    def _transmit(self, line: Line, frame: Frame) -> None:
-        channel = self._channel
+    def _transmit(self, line: Line) -> None:
+        channel, (size, direction, kind, outcome) = self._channel, line.take()
         assert channel.bit_rate
-        takes = max(1, round(frame.size * channel.bits_per_byte * SECOND / channel.bit_rate))
-        if line.direction not in (None, frame.direction):
+        takes = max(1, round(size * channel.bits_per_byte * SECOND / channel.bit_rate))
+        if line.direction not in (None, direction):
             takes += channel.turnaround
-        line.sending, line.direction = frame, frame.direction
-        self._ctx.after(takes, partial(self._finish, line, self._medium.fate(frame.kind), frame.outcome))
+        line.busy, line.direction = True, direction
+        self._ctx.after(takes, partial(self._finish, line, self._medium.fate(kind), outcome))
 
     def _finish(self, line: Line, fate: int | None, outcome: Outcome) -> None:
-        line.sending = None
+        line.busy = False
         self._ctx.clock.wake(self._serving)
         self._conclude(fate, outcome)
 
@@ -152,7 +148,7 @@ class Carrier:
                 self._ctx.after(backup.after, partial(self._fail_over, self._down_since))
             for line in self._lines:
                 while line.waiting:
-                    self._conclude(None, line.waiting.popleft().outcome)
+                    self._conclude(None, line.take()[-1])
             self._ctx.clock.wake(self._serving)
             self._switch(to_backup=False)
 
@@ -166,8 +162,3 @@ class Carrier:
             self._ctx.log("route", (self._backup if to_backup else self)._ctx.name)
         for changed in self._watchers:
             changed()
-
-
-def _show(port: Signal, value: float) -> None:
-    if port.value != value:
-        port.set(float(value))

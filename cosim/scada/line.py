@@ -1,42 +1,46 @@
 """A line that transmits one frame at a time, and the queue for it.
 
 SimPy's own `PriorityResource` sorts its whole queue at each request, and can neither drop a waiting request
-for a more urgent one nor let the requests of one instant compete. This does all three in constant time,
-where priorities are equal.
+for a more urgent one nor let the requests of one instant compete. Here the queue's length costs nothing.
 """
 
 from bisect import insort
-from collections import deque
-from typing import NamedTuple
+from collections import defaultdict, deque
 
 from cosim.scada.medium import Direction, Outcome
 
-
-class Frame(NamedTuple):
-    """One transmission. Frames compare in the order in which they are to be served."""
-
-    rank: int
-    """Minus the priority."""
-    number: int
-    size: int
-    direction: Direction
-    kind: str
-    outcome: Outcome
+Frame = tuple[int, Direction, str, Outcome]
+"""One transmission: its bytes, its direction, its kind as for `Medium.fate`, and whom to tell."""
 
 
 class Line:
     def __init__(self, places: int) -> None:
-        self.waiting: deque[Frame] = deque()
-        self.sending: Frame | None = None
+        self.waiting = 0
+        self.busy = False
         self.direction: Direction | None = None
         """That of the latest frame."""
         self._places = places
+        self._queues: defaultdict[int, deque[Frame]] = defaultdict(deque)
+        self._priorities: list[int] = []
+        """Those that have a frame waiting, the lowest first."""
 
-    def admit(self, frame: Frame) -> Frame | None:
+    def admit(self, frame: Frame, priority: int) -> Frame | None:
         """Queue a frame. If there is no room, the newest of the lowest priority is dropped and returned."""
-        waiting = self.waiting
-        if waiting and frame.rank < waiting[-1].rank:
-            insort(waiting, frame)
-        else:
-            waiting.append(frame)
-        return waiting.pop() if len(waiting) > self._places + (self.sending is None) else None
+        if not (queue := self._queues[priority]):
+            insort(self._priorities, priority)
+        queue.append(frame)
+        if self.waiting < self._places + (not self.busy):
+            self.waiting += 1
+            return None
+        lowest = self._queues[self._priorities[0]]
+        if len(lowest) == 1:
+            del self._priorities[0]
+        return lowest.pop()
+
+    def take(self) -> Frame:
+        """Remove the oldest frame of the highest priority."""
+        highest = self._queues[self._priorities[-1]]
+        if len(highest) == 1:
+            self._priorities.pop()
+        self.waiting -= 1
+        return highest.popleft()

@@ -1,6 +1,7 @@
 """What can befall a transmission, on a link and on a channel alike."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Literal
 
 from pydantic import field_validator
@@ -52,28 +53,35 @@ class Medium:
         self.health = health_of(ctx, options.outages)
         self.takes_time = bool(options.trace) or not options.delay.is_zero
         """Either every transmission takes at least 1 ns, or none takes any: the wiring relies on that."""
-        self._ctx, self._options = ctx, options
-        self._is_lost = loss_model(options.loss) if options.loss else None
-        self._draws: dict[str, tuple[Chance, Callable[[], int]]] = {}
+        self._ctx, self._delay, self._loss = (
+            ctx,
+            options.delay,
+            loss_model(options.loss) if options.loss else None,
+        )
+        self._delays: dict[str, Callable[[], int]] = {}
+        self._chances: dict[str, Chance] = {}
         with ctx.blame("trace"):
             self._replay = options.trace.replay(ctx) if options.trace else None
 
     def fate(self, kind: str) -> int | None:
         """The delay of the next transmission, or None if it is lost. Each `kind` has its own streams."""
-        chance, draw_delay = self._draws.get(kind) or self._open(kind)
-        delay, replayed = draw_delay(), self._replay() if self._replay else 0
-        if (self._is_lost and self._is_lost(chance)) or replayed is None or self.health.down:
-            return None
-        return delay + replayed or int(self.takes_time)
+        delay = self._draw_delay(kind) if self.takes_time else 0
+        lost = self._loss and self._loss(self._chances.get(kind) or self._open_chances(kind))
+        return None if lost or self.health.down else delay
 
     def conclude(self, fate: int | None, outcome: Outcome) -> None:
         """Let a transmission meet its fate."""
         if fate:
-            self._ctx.after(fate, lambda: outcome(True))
+            self._ctx.after(fate, partial(outcome, True))
         else:
             outcome(fate is not None)
 
-    def _open(self, kind: str) -> tuple[Chance, Callable[[], int]]:
-        chance = one_by_one(self._ctx.rng(f"loss of {kind}").random)
-        self._draws[kind] = chance, self._options.delay.sampler(self._ctx.rng(f"delay of {kind}"))
-        return self._draws[kind]
+    def _draw_delay(self, kind: str) -> int | None:
+        if kind not in self._delays:
+            self._delays[kind] = self._delay.sampler(self._ctx.rng(f"delay of {kind}"))
+        drawn, replayed = self._delays[kind](), self._replay() if self._replay else 0
+        return None if replayed is None else drawn + replayed or 1
+
+    def _open_chances(self, kind: str) -> Chance:
+        self._chances[kind] = one_by_one(self._ctx.rng(f"loss of {kind}").random)
+        return self._chances[kind]

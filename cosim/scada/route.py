@@ -1,6 +1,7 @@
 """The way between a link's two ends."""
 
 from collections.abc import Callable
+from functools import partial
 
 from cosim.scada.channel import Carrier
 from cosim.scada.medium import Direction, Medium, Outcome
@@ -47,11 +48,10 @@ class Route:
         # A dead station is silent, whereas what is sent to it takes up the channel all the same.
         if not self._carrier or (direction == "up" and medium.health.down):
             medium.conclude(fate, outcome)
+        elif fate == 0:
+            self._carrier.carry(size, direction, self._priority, kind, outcome)
         else:
-            self._carrier.carry(
-                size,
-                direction,
-                self._priority,
-                kind,
-                lambda ok: medium.conclude(fate if ok else None, outcome),
-            )
+            self._carrier.carry(size, direction, self._priority, kind, partial(self._go_on, fate, outcome))
+
+    def _go_on(self, fate: int | None, outcome: Outcome, carried: bool) -> None:
+        self._medium.conclude(fate if carried else None, outcome)
