@@ -25,7 +25,7 @@ class Source(TableOptions, Component):
     missing cell gives NaN. What the reader noticed in the file is logged as `note` events.
     """
 
-    value: AnyNumber | None = None  # type: ignore[assignment]
+    value: AnyNumber | None = None
     """A constant. A program that runs step by step can set it."""
     points: tuple[tuple[Duration, AnyNumber], ...] | None = None
     """[time, value] pairs in order of time. Two at the same time make a jump."""
@@ -47,7 +47,7 @@ class Source(TableOptions, Component):
         if [self.value, self.points or None, self.file].count(None) != 2:
             yield Problem("give exactly one of `value`, `points` and `file`.")
         for key in ("column", "columns", *self.table_options()) if not self.file else ():
-            if key != "value" and getattr(self, key):
+            if getattr(self, key):
                 yield Problem("this says how to read a `file`, and there is none. Remove it.", (key,))
         for index, (earlier, later) in enumerate(pairwise(self.points or ()), start=1):
             if later[0] < earlier[0]:

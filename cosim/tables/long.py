@@ -23,9 +23,9 @@ class Long:
 def find_long(grid: Grid, times: list[str], options: TableOptions) -> Long | None:
     """The tag and value columns, if the options name them or the table's names or shape show them."""
     rest = [name for name in grid.columns if name not in times]
-    tag = grid.find(options.tag) if options.tag is not None else _named(rest, roles.TAG)
-    value = grid.find(options.value) if options.value is not None else _named(rest, roles.VALUE)
-    if options.tag is None and options.value is None:
+    tag = grid.find(options.tag_column) if options.tag_column is not None else _named(rest, roles.TAG)
+    value = grid.find(options.value_column) if options.value_column is not None else _named(rest, roles.VALUE)
+    if options.tag_column is None and options.value_column is None:
         tag = _named(rest, roles.TAG | roles.PERHAPS_TAG) if tag is None and value else tag
         if tag and value and (_holds_words(grid, tag) or roles.plain(tag).startswith("tag")):
             return Long(tag, value) if times else None
@@ -35,7 +35,7 @@ def find_long(grid: Grid, times: list[str], options: TableOptions) -> Long | Non
         tag, value = tag or others[0], value or others[0]
     if tag is None or value is None or len({tag, value, *times}) < 2 + len(times):
         grid.refuse(
-            "a long table needs the options tag and value, each naming a column of its own besides time."
+            "a long table needs the options tag_column and value_column, naming two columns besides time."
         )
     return Long(tag, value)
 
@@ -77,7 +77,7 @@ def rows_by_tag(grid: Grid, long: Long) -> dict[str, Integers]:
     if merged := [tag for tag in spellings if tag != spellings[first[folded(tag)]]]:
         grid.notes.append(f"Merged {listed(merged)} with tags that differ only in letter case.")
     if (codes < 0).all():
-        grid.refuse(f"the column '{long.tag}' holds no tags. Set the option tag to the column that does.")
+        grid.refuse(f"the column '{long.tag}' holds no tags. Set tag_column to the one that does.")
     if (codes < 0).any():
         grid.notes.append(
             f"Dropped {counted((codes < 0).sum(), 'row')} with no tag, from {grid.place(codes.argmin())}."

@@ -49,9 +49,9 @@ class TableOptions(Settings):
     """A workbook's sheet, by its name or its position from 1. By default the first that holds a table."""
     missing: Annotated[tuple[float | str, ...], BeforeValidator(_listed)] = ()
     """Numbers or words that stand for a missing value, such as -9999, besides `Bad`, `NULL` and the like."""
-    tag: str | int | None = None
+    tag_column: str | int | None = None
     """In a long table, which has a row for each sample of each tag, the column that names the tag."""
-    value: str | int | None = None
+    value_column: str | int | None = None
     """In a long table, the column that holds the values."""
     transpose: bool = False
     """Whether each line of the file is a variable, and each column a sample."""

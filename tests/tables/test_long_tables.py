@@ -21,10 +21,10 @@ def test_a_column_has_only_its_own_samples(tmp_path):
 
 
 def test_options_name_the_columns(tmp_path):
-    assert list(read(tmp_path, ROWS, tag=1, time=2, value=3).data) == ["LT1", "FT1"]
-    assert_holds(read(tmp_path, "time,k,v\n0,7,1\n1,7,2\n", tag="k"), [0, 1], **{"7": [1, 2]})
-    assert "tag and value" in refusal(tmp_path, "time,k,v,w\n0,a,1,2\n", tag="k")
-    assert "needs a time column" in refusal(tmp_path, ROWS, tag=1, value=3)
+    assert list(read(tmp_path, ROWS, tag_column=1, time=2, value_column=3).data) == ["LT1", "FT1"]
+    assert_holds(read(tmp_path, "time,k,v\n0,7,1\n1,7,2\n", tag_column="k"), [0, 1], **{"7": [1, 2]})
+    assert "tag_column and value_column" in refusal(tmp_path, "time,k,v,w\n0,a,1,2\n", tag_column="k")
+    assert "needs a time column" in refusal(tmp_path, ROWS, tag_column=1, value_column=3)
 
 
 def test_a_wide_table_with_a_label_stays_wide(tmp_path):

@@ -84,7 +84,8 @@ OPTIONS = st.sampled_from(
         *[{}] * 12, {"time": 1}, {"time": [1, 2]}, {"time": 2}, {"time_unit": "excel"}, {"time_unit": "unix"},
         {"time_unit": "y"}, {"every": 1}, {"date_order": "ymd"}, {"timezone": "Europe/Berlin"},
         {"decimal": ","}, {"separator": "space"}, {"separator": "."}, {"encoding": "utf-16"},
-        {"header": 0}, {"header": 2}, {"tag": 2}, {"tag": 1, "value": 3}, {"transpose": True},
+        {"header": 0}, {"header": 2}, {"tag_column": 2}, {"tag_column": 1, "value_column": 3},
+        {"transpose": True},
         {"repeats": "mean"}, {"repeats": "keep"}, {"missing": [0, "a"]},
     ]
 )  # fmt: skip
