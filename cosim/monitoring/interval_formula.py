@@ -6,6 +6,8 @@ and refuses to invert a power that is not whole (codac 2.1).
 
 import math
 from collections import Counter, deque
+from collections.abc import Mapping
+from itertools import islice
 from typing import Any
 
 from cosim.base.errors import InputError
@@ -13,18 +15,29 @@ from cosim.base.formula import Formula, Node
 from cosim.monitoring.interval_operations import Operation, operations
 from cosim.monitoring.intervals import Box, Interval, halves
 
+MAX_NODES = 2000
 BISECTIONS = 16
 """How often `bounds` may cut a box in which the formula is not monotonic."""
+
+
+def _expanded(node: Node, terms: Mapping[str, Formula]) -> Node:
+    if node.kind == "name" and node.value in terms:
+        return terms[node.value].tree
+    return Node(node.kind, tuple(_expanded(operand, terms) for operand in node.operands), node.value)
 
 
 class IntervalFormula:
     """The formula as a list of steps. Its values are those of its names, its numbers, and then each step."""
 
-    def __init__(self, codac: Any, formula: Formula) -> None:
+    def __init__(self, codac: Any, formula: Formula, terms: Mapping[str, Formula]) -> None:
+        """Each name among `terms` stands for that formula."""
         self._interval, self._operations = codac.Interval, operations(codac)
-        nodes = list(formula.tree.walk())
-        self.names = formula.names
+        tree = _expanded(formula.tree, terms)
+        nodes = list(islice(tree.walk(), MAX_NODES + 1))
+        if len(nodes) > MAX_NODES:
+            raise InputError(f"with its terms, this has over {MAX_NODES} values and operations. Simplify it.")
         uses = Counter(node.value for node in nodes if node.kind == "name")
+        self.names = tuple(uses)
         self._repeated = {name: slot for slot, name in enumerate(self.names) if uses[name] > 1}
         numbers = list(dict.fromkeys(node.value for node in nodes if node.kind == "number"))
         if not all(map(math.isfinite, numbers)):
@@ -34,7 +47,7 @@ class IntervalFormula:
         self._steps: list[tuple[Operation, tuple[int, ...]]] = []
         self._varying = set(self._repeated.values())
         """The slots that depend on a repeated name."""
-        self._result = self._compile(formula.tree)
+        self._result = self._compile(tree)
 
     def _compile(self, node: Node) -> int:
         if node.kind in ("name", "number"):
@@ -43,7 +56,7 @@ class IntervalFormula:
             functions = ", ".join(name for name in self._operations if name.isalpha() and name != "negative")
             hint = f" Use + - * / ^ and {functions}."
             raise InputError(f"'{node.kind}' cannot stand in an equation on intervals.{hint}")
-        first, *others = (self._compile(operand) for operand in node.operands)
+        first, *others = map(self._compile, node.operands)
         if not others and node.kind not in ("min", "max"):
             return self._step(node.kind, first)
         for other in others:

@@ -18,6 +18,7 @@ from cosim.monitoring.detector import NORMAL, Detector, Verdict
 from cosim.monitoring.interval_formula import IntervalFormula
 from cosim.monitoring.intervals import Box, interval_arithmetic
 
+MAX_SEARCH = 10**6
 Bounds = Number | Limits
 
 
@@ -69,7 +70,9 @@ class SetMembership(Detector):
     """Each parameter's value, or its [low, high]."""
     disturbances: dict[str, Limits] = Field(default_factory=dict)
     """The [low, high] of what may change at every step, such as an input's error or the model's."""
-    window: Annotated[int, Field(ge=1, le=10_000)] | None = None
+    terms: dict[str, Formula] = Field(default_factory=dict)
+    """Names for parts that several equations share, such as a flow. A term cannot use another."""
+    window: Count | None = None
     """Also demand that the same parameters explain this many of the latest steps, which finds smaller faults.
     Without it, the parameters may change at every step."""
     bisections: Annotated[int, Field(ge=0, le=20)] = 8
@@ -79,9 +82,16 @@ class SetMembership(Detector):
 
     def problems(self) -> Iterable[Problem]:
         yield from super().problems()
-        groups = ("states", "inputs", "parameters", "disturbances")
+        if self.window and self.window * 2**self.bisections > MAX_SEARCH:
+            message = f"one search could take over {MAX_SEARCH} steps. Shorten this, or lower `bisections`."
+            yield Problem(message, ("window",))
+        groups = ("states", "inputs", "parameters", "disturbances", "terms")
         defined = [(group, name) for group in groups for name in getattr(self, group)]
-        counts, formulas = Counter(name for _, name in defined), self._formulas()
+        counts = Counter(name for _, name in defined)
+        formulas = self._formulas() | {("terms", name): term for name, term in self.terms.items()}
+        for name, term in self.terms.items():
+            if inner := [other for other in term.names if other in self.terms]:
+                yield Problem(f"a term cannot use a term. Write '{inner[0]}' out.", ("terms", name))
         used = {name for formula in formulas.values() for name in formula.names}
         for key in defined:
             if counts[key[1]] > 1:
@@ -90,9 +100,7 @@ class SetMembership(Detector):
                 yield Problem("no equation uses this. Use it, or remove it.", key)
         for at, formula in formulas.items():
             for name in (name for name in formula.names if name not in counts):
-                yield Problem(
-                    f"'{name}' is no state, input, parameter or disturbance.{suggest(name, counts)}", at
-                )
+                yield Problem(f"'{name}' is not defined in the model.{suggest(name, counts)}", at)
 
     def _formulas(self) -> dict[Key, Formula]:
         formulas: dict[Key, Formula] = {("states", name, "next"): s.next for name, s in self.states.items()}
@@ -123,7 +131,7 @@ class SetMembership(Detector):
         problems = []
         for key, formula in self._formulas().items():
             try:
-                compiled[key[0]][key[1]] = IntervalFormula(codac, formula)
+                compiled[key[0]][key[1]] = IntervalFormula(codac, formula, self.terms)
             except InputError as error:
                 problems += [problem.under(*key) for problem in error.problems]
         if problems:

@@ -54,7 +54,10 @@ def test_bounds_and_narrowing_lose_no_point():
     for formula, sides, point, value in cases(1500):
         slack = 1e-9 * (1 + abs(value))
         with interval_arithmetic() as codac:
-            compiled, box = IntervalFormula(codac, formula), {n: codac.Interval(*e) for n, e in sides.items()}
+            compiled, box = (
+                IntervalFormula(codac, formula, {}),
+                {n: codac.Interval(*e) for n, e in sides.items()},
+            )
             bounds, before = compiled.bounds(box), dict(box)
             kept = compiled.narrow(box, codac.Interval(value - slack, value + slack))
         case = f"{formula} at {point} in {sides}"
@@ -76,7 +79,7 @@ def test_bounds_and_narrowing_lose_no_point():
 )
 def test_bounds_are_exact_where_monotonic_and_close_elsewhere(text, side, exact, tolerance):
     with interval_arithmetic() as codac:
-        bounds = IntervalFormula(codac, Formula(text)).bounds({"x": codac.Interval(*side)})
+        bounds = IntervalFormula(codac, Formula(text), {}).bounds({"x": codac.Interval(*side)})
     assert exact[0] - tolerance <= bounds.lb() <= exact[0] < exact[1] <= bounds.ub() <= exact[1] + tolerance
 
 
@@ -92,7 +95,7 @@ def test_arithmetic_keeps_the_exact_rational_result(symbol):
             name: sorted([value, rng.choice([value, rng.uniform(-3, 3)])]) for name, value in point.items()
         }
         with interval_arithmetic() as codac:
-            compiled = IntervalFormula(codac, Formula(f"x {symbol} y"))
+            compiled = IntervalFormula(codac, Formula(f"x {symbol} y"), {})
             box = {name: codac.Interval(*ends) for name, ends in sides.items()}
             bounds = compiled.bounds(box)
             assert compiled.narrow(box, codac.Interval(*around))
