@@ -104,9 +104,7 @@ class _Loop:
     def schedule(self) -> None:
         pid = self.pid
         extras = [signal for signal in (self.feedforward, self.manual, self.manual_output) if signal]
-        plain = not (
-            extras or pid.td or self.track or self.inners or self.has_outer or self.measurement.stale
-        )
+        plain = not (extras or pid.td or self.track or self.inners or self.has_outer)
         reads = with_stale_flags([self.measurement, self.setpoint, *extras])
         self.ctx.every(pid.every, self._shortcut() if plain else self._sample, reads=reads)
         if self.track:
@@ -127,13 +125,14 @@ class _Loop:
     def _shortcut(self) -> Callable[[], None]:
         """`_sample` for a plain PI controller, quick while the input is valid and no limit is reached."""
         measurement, setpoint, output = self.measurement, self.setpoint, self.output
+        stale = measurement.stale or self.ctx.input(0.0)
         bias, kp, ki, low, high = self.pid.bias, self.pid.kp, self.ki, self.low, self.high
 
         def sample() -> None:
             error = setpoint.value - measurement.value
             integral = self.integral + ki * error
             value = bias + kp * error + integral
-            if low < value < high:
+            if low < value < high and not stale.value:
                 self.integral = integral
                 output.set(value)
             else:
