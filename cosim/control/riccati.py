@@ -59,6 +59,10 @@ def unreachable(a: Floats, b: Floats, names: Sequence[str], beyond: float) -> st
         if singular[-1] < 1e-7:
             shares = abs(left[:, -1])
             involved = [name for name, share in zip(names, shares, strict=True) if share > 0.1 * shares.max()]
-            kind = "grows" if abs(value) > 1 + MARGIN else "never decays"
-            return f"a mode of {', '.join(involved[:8])} {kind} (by a factor {abs(value):.4g} per sample)"
+            kind = (
+                f"grows by a factor {abs(value):.6g} per sample"
+                if abs(value) > 1 + MARGIN
+                else "never decays"
+            )
+            return f"a mode of {', '.join(involved[:8])} {kind}"
     return None
