@@ -15,6 +15,8 @@ from .blocks.expression import Expression as Expression
 from .blocks.python import Python as Python
 from .blocks.source import Source as Source
 from .control.filter import Filter as Filter
+from .control.kalman import Kalman as Kalman
+from .control.mpc import Mpc as Mpc
 from .control.on_off import OnOff as OnOff
 from .control.pid import Pid as Pid
 from .control.selector import Selector as Selector

@@ -13,7 +13,6 @@ from cosim.base.distributions import Floats
 from cosim.base.durations import Duration, Period
 from cosim.base.errors import Problem
 from cosim.base.fields import Limits, Number, Positive, SignalName
-from cosim.control.readings import with_stale_flags
 from cosim.control.sampling import held
 from cosim.kernel.clock import Phase
 from cosim.kernel.component import Component
@@ -134,7 +133,7 @@ class _Running:
             ctx.every(every, lambda: self._publish(0.0), reads=[])
             ctx.every(every, lambda: self._advance(self.source.fresh), phase=Phase.INPUT)
         else:
-            ctx.every(every, self._sample, reads=with_stale_flags([self.source]))
+            ctx.every(every, self._sample, reads=[self.source])
 
     def _discretise(self) -> None:
         if not (order := len(self.a)):

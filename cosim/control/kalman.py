@@ -14,7 +14,6 @@ from cosim.base.fields import Input, NonNegative, Number, Positive, SignalName
 from cosim.base.settings import Settings
 from cosim.control.model import Model, Sampled, unknown
 from cosim.control.overrides import Override, Takeover
-from cosim.control.readings import with_stale_flags
 from cosim.control.riccati import MARGIN, riccati, unreachable
 from cosim.kernel.clock import Phase
 from cosim.kernel.component import Component
@@ -188,11 +187,14 @@ class _Feed:
 
     def schedule(self) -> list[Signal]:
         """Start listening, and tell what `take` depends on."""
-        reads = with_stale_flags([self.signal])
         self.ctx.follow(
-            [self.signal], lambda: self.is_new.set(True), reads=reads, writes=[self.is_new], initially=False
+            [self.signal],
+            lambda: self.is_new.set(True),
+            reads=[self.signal],
+            writes=[self.is_new],
+            initially=False,
         )
-        return [self.is_new, *with_stale_flags(self.takeover.reads if self.takeover else [])]
+        return [self.is_new, *(self.takeover.reads if self.takeover else [])]
 
     def take(self) -> float:
         value = self.signal.fresh if self.is_new.value or self.reuse else math.nan

@@ -8,7 +8,6 @@ from cosim.base.durations import Duration, Period
 from cosim.base.errors import Problem
 from cosim.base.fields import ComponentName, Input, Limits, Number, SignalName
 from cosim.base.formula import is_true
-from cosim.control.readings import with_stale_flags
 from cosim.kernel.clock import Phase
 from cosim.kernel.component import Component
 from cosim.kernel.context import Context
@@ -105,7 +104,7 @@ class _Loop:
         pid = self.pid
         extras = [signal for signal in (self.feedforward, self.manual, self.manual_output) if signal]
         plain = not (extras or pid.td or self.track or self.inners or self.has_outer)
-        reads = with_stale_flags([self.measurement, self.setpoint, *extras])
+        reads = [self.measurement, self.setpoint, *extras]
         self.ctx.every(pid.every, self._shortcut() if plain else self._sample, reads=reads)
         if self.track:
             # What is applied depends on the output, so it is read once the signals have flowed.

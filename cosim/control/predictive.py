@@ -11,7 +11,6 @@ from cosim.control.kalman import Estimator
 from cosim.control.model import Sampled
 from cosim.control.overrides import Takeover
 from cosim.control.planner import NoPlan, Planner, Stage
-from cosim.control.readings import with_stale_flags
 from cosim.kernel.context import Context
 from cosim.kernel.signals import Signal
 
@@ -65,7 +64,7 @@ class Predictive:
             *(signal for vector in self.vectors for signal in vector.signals),
             *(signal for pin in self.pins.values() for signal in pin.reads),
         ]
-        self.ctx.every(self.model.every, self._sample, reads=with_stale_flags(reads))
+        self.ctx.every(self.model.every, self._sample, reads=reads)
         self.ctx.on_start(self._start)
 
     def _start(self) -> None:

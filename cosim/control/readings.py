@@ -6,5 +6,5 @@ from cosim.kernel.signals import Signal
 
 
 def with_stale_flags(signals: Iterable[Signal]) -> list[Signal]:
-    """All that the signals' `fresh` values depend on. It is known only once the run is wired."""
+    """What to follow to hear of every change in the signals' `fresh` values, once the run is wired."""
     return [part for signal in signals for part in (signal, signal.stale) if part]

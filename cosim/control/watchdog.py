@@ -57,7 +57,7 @@ class _Guard:
         causes = [*watched, self.heard]
         self.judging = ctx.follow(causes, self._judge, reads=causes, writes=[self.tripped])
         sources = [self.command, self.fallback, self.tripped]
-        ctx.follow(sources, self._pass_on, reads=with_stale_flags(sources), writes=[self.output])
+        ctx.follow(sources, self._pass_on, reads=sources, writes=[self.output])
 
     def _hear(self) -> None:
         if math.isfinite(self.watched.fresh):

@@ -121,7 +121,10 @@ class Context:
         return wire.task
 
     def derive(self, output: Signal, inputs: Sequence[Signal], evaluate: Callable[[], Any]) -> None:
-        """Keep `output` equal to `evaluate()`, a function of the present values of `inputs` alone."""
+        """Keep `output` equal to `evaluate()`, a function of the present values of `inputs` alone.
+
+        Where one of them is continuous, so is the output. For that, call this in `build` itself.
+        """
         wire = self._wire(lambda: output.set(evaluate()), Phase.FLOW, inputs, [output])
         wire.follows, wire.initially, wire.ticks, wire.derives = list(inputs), True, False, evaluate
 

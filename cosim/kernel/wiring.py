@@ -47,7 +47,16 @@ def ordered(wires: Sequence[Wire]) -> tuple[list[Wire], list[Problem]]:
     for wire in flow:
         for signal in wire.writes:
             writers.setdefault(signal, []).append(wire)
-    needs = {wire: {w: signal for signal in wire.reads for w in writers.get(signal, ())} for wire in flow}
+    # Reading a signal includes asking whether it is stale.
+    needs = {
+        wire: {
+            w: read
+            for read in wire.reads
+            for part in (read, read.stale or read)
+            for w in writers.get(part, ())
+        }
+        for wire in flow
+    }
     loops = []
     while True:
         try:

@@ -167,7 +167,7 @@ def test_a_loop_through_no_plant_is_refused_unless_its_link_has_a_delay(folder):
     looped = cosim.Scenario.load(folder / "demo.yaml").override({"components.lt1.input": "pump1"})
     looped.check()
     (found,) = problems_in(looped.override({"components.uplink.delay": 0}).check)
-    assert "lic1 -> pump1 -> lt1 -> uplink" in found
+    assert "lic1 -> pump1 -> lt1 -> uplink -> lic1" in found
 
 
 def test_a_run_that_fails_midway_names_the_component_and_the_time_and_keeps_the_rows(folder):
