@@ -70,8 +70,11 @@ class Trace(TableOptions):
     def _column(self, table: Table) -> str:
         if self.column is not None:
             return table.name(self.column)
-        names = [name for name in table.data.columns if not self.lost or name != table.name(self.lost)]
-        if len(names) != 1:
+        numeric = table.data.select_dtypes("number").columns
+        names = [name for name in numeric if not self.lost or name != table.name(self.lost)]
+        if not names:
+            raise InputError(Problem("the table has no column of delays. Add one.", file=table.file))
+        if len(names) > 1:
             raise InputError(f"add `column`, to say which holds the delays: {', '.join(names[:20])}.")
         return str(names[0])
 

@@ -22,7 +22,7 @@ def latencies(network):
 @pytest.mark.parametrize(
     ("text", "options"),
     [
-        ("delay [ms]\n300\nNaN\n100\n", {}),
+        ("delay [ms],remark\n300,rain\n,storm\n100,sun\n", {}),
         ("delay\n0.3\ntimeout\n0.1\n", {}),
         ("rtt;lost\n300;0\n0;1\n100;0\n", {"unit": "ms", "lost": "lost"}),
         (
@@ -54,6 +54,7 @@ def test_on_a_channel_each_message_meets_the_row_of_its_time(file):
     ("text", "options", "advice"),
     [
         ("time,a,b\n0,1,2\n1,1,2\n", {}, "add `column`"),
+        ("time,remark\n0,rain\n1,sun\n", {}, "no column of delays"),
         ("time,delay\n0,1\n1,-1\n", {}, "add missing: -1"),
         ("time,delay [V]\n0,1\n1,2\n", {}, "add `unit`"),
         ("time,delay\n0,1\n1,2\n", {"unit": "parsec"}, "unknown unit of time"),
