@@ -1,6 +1,5 @@
 """Studies from files and bundled names."""
 
-import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from cosim.base.errors import InputError, Problem
-from cosim.base.text import read_text, shown
+from cosim.base.text import shown
 from cosim.base.usercode import load_module
-from cosim.scenario.bundled import bundled_path, locate
+from cosim.scenario.bundled import locate
 from cosim.scenario.document import Document, Origin, Place
 from cosim.study.plan import Plan
 from cosim.study.result import StudyResult
@@ -56,20 +55,6 @@ def _overridden(document: Document, values: Mapping[str, Any], place: Place) -> 
     places = dict(part.origin.places)
     places.update((("overrides", path), place) for path in rest)
     return Document(data, Origin(part.origin.path, places), part.problems)
-
-
-def is_study(source: str | PathLike[str]) -> bool:
-    """Whether a file or bundled name is a study, and not a scenario."""
-    try:
-        path = Path(source)
-        if not path.is_file():
-            return bundled_path(str(source), "study") is not None
-        if path.suffix == ".py":
-            return bool(re.search(r"(?m)^study\b", read_text(path)))
-        data = Document.read(path).data
-    except (OSError, ValueError):
-        return False
-    return "components" not in data and bool({"scenario", "vary", "cases", "replicates"} & set(data))
 
 
 def check_study(

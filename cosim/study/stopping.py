@@ -8,6 +8,8 @@ from cosim.study.ledger import Ledger
 
 FEWEST = 10
 """Fewer values than this tell too little of their spread to stop on."""
+FEWEST_ALIKE = 60
+"""If all are the same, it takes this many to rule out something that happens in 5 % of runs."""
 
 
 def excess(until: Until, ledger: Ledger, baseline: str) -> float:
@@ -22,7 +24,9 @@ def excess(until: Until, ledger: Ledger, baseline: str) -> float:
             continue
         reach = (estimate.high - estimate.low) / 2
         wanted = until.within * (abs(mean.mean) if until.relative else 1)
-        known = estimate.n >= min(FEWEST, until.max_replicates) and not math.isnan(reach)
+        known = estimate.n >= min(FEWEST if reach else FEWEST_ALIKE, until.max_replicates) and not math.isnan(
+            reach
+        )
         ratios.append(math.inf if not known or (reach and not wanted) else reach and reach / wanted)
     return max(ratios, default=math.nan)
 

@@ -25,7 +25,7 @@ from cosim.study.jobs import Outcome
 from cosim.study.ledger import Ledger
 
 FORMAT = 1
-MANIFEST = "study.json"
+MANIFEST = folders.STUDY_MANIFEST
 SCENARIOS = "scenarios.json"
 JOURNAL = "runs.journal"
 _PART_DRAFT = "part.parquet" + folders.DRAFT

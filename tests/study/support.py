@@ -3,6 +3,7 @@
 import io
 import signal
 import subprocess
+import sys
 import time
 from collections import deque
 from contextlib import contextmanager
@@ -60,6 +61,40 @@ kpis:
   y: {type: last, signal: x}
   over: {type: last, signal: high}
 """
+SCRIPT = """\
+import os, sys
+import cosim
+import gains
+
+print("the script runs")
+
+class Own(cosim.Component):
+    value: float
+
+    def build(self, ctx):
+        ctx.output(initial=self.value * gains.GAIN * int(os.environ.get("OPENBLAS_NUM_THREADS", 0)))
+
+kpis = {"y": {"type": "last", "signal": "x"}}
+scenario = cosim.Scenario(duration=1, components={"x": Own(value=1)}, kpis=kpis)
+study = cosim.Study(scenario=scenario, vary={"components.x.value": [1, 2]})
+result = study.run(workers=1, out=sys.argv[1], scheduler=sys.argv[2] if sys.argv[2:] else None)
+print(list(result.results["y"]))
+"""
+
+
+def assert_the_script_runs(folder, *arguments):
+    """Python with these arguments runs `SCRIPT` once, and its workers have its code and one BLAS thread."""
+    (folder / "gains.py").write_text("GAIN = 3\n")
+    (folder / "script.py").write_text(SCRIPT)
+    done = subprocess.run(
+        [sys.executable, *arguments],
+        cwd=folder,
+        env=environment(),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert (done.stdout, done.stderr) == ("the script runs\n[3.0, 6.0]\n", "")
 
 
 def write_study(folder, text):

@@ -12,7 +12,7 @@ import pytest
 
 import cosim
 from cosim.study import load_study, run_study
-from tests.study.support import gone, started, wait_for, write_study
+from tests.study.support import assert_the_script_runs, gone, started, wait_for, write_study
 from tests.support import PLANTS, absent, environment
 
 NODE = """\
@@ -131,6 +131,9 @@ def test_a_cluster_without_our_files_gives_the_same_table_though_a_worker_is_kil
     assert remote.results.equals(alone.results) and remote.summary.equals(alone.summary)
     assert remote.table("events").equals(alone.table("events"))
     wait_for(lambda: gone([*doomed, *children]) and not cluster.mirrors("second"), 30)
+
+    assert_the_script_runs(folder, "script.py", "from-script", cluster.address)
+    wait_for(lambda: not cluster.mirrors("second"), 30)
 
     # A client that is killed leaves nothing on the cluster either, and a lost scheduler is told.
     hanging = write_study(folder, "overrides: {components.x.mishap: hang, components.x.at: 0}")

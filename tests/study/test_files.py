@@ -2,14 +2,17 @@
 
 import csv
 import math
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import cosim
-from cosim.study import Study, check_study, is_study, load_study, run_study
+from cosim.study import Study, check_study, load_study, run_study
 from tests.study.support import write_study
 
 
@@ -118,10 +121,35 @@ def test_each_problem_is_told_once_at_its_line_before_any_run(folder, inline, te
 def test_a_problem_of_the_scenario_itself_is_told_there_once(folder):
     study = write_study(folder, "vary: {seed: [1, 2, 3]}")
     assert check_study(study) == "3 case(s) of 1 replicate(s), with 2 KPI(s)"
-    assert is_study(study) and not is_study("s.yaml") and not is_study("nothing")
     (folder / "s.yaml").write_text((folder / "s.yaml").read_text().replace("x > 1", "z > 1"))
     with pytest.raises(cosim.InputError, match=r"^s.yaml:4: components.high.formula: no signal 'z'[^\n]*$"):
         check_study(study)
+
+
+WORDS = (
+    "y x seed duration components.x components.x.mean kpis.y kpi within min minimize uniform signals 1s . "
+)
+VALUES = st.recursive(
+    st.sampled_from([*WORDS.split(" "), None, True, 0, 2, -1, 0.5, 10**30, math.inf, math.nan]),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(WORDS.split(" ")), inner, max_size=2)
+    ),
+    max_leaves=5,
+)
+
+
+def test_a_damaged_study_gives_a_result_or_our_own_error(folder, inline):
+    study = Study.load(write_study(folder, ""))
+    sound = []
+
+    @settings(max_examples=400)
+    @given(st.sampled_from(Study.keys_allowed()), VALUES)
+    def attempt(key, value):
+        with suppress(cosim.InputError):
+            sound.append(str(run_study(study, overrides={key: value})))
+
+    attempt()
+    assert sound
 
 
 def ramp(height=1.0, shape=(1, 1)):

@@ -3,7 +3,6 @@
 import resource
 import signal
 import subprocess
-import sys
 import threading
 
 import pandas as pd
@@ -12,30 +11,11 @@ import pytest
 
 import cosim
 from cosim.study import load_study, process, run_study
-from tests.study.support import PARTS, gone, started, wait_for, write_study
+from tests.study.support import PARTS, SCRIPT, assert_the_script_runs, gone, started, wait_for, write_study
 from tests.support import COMMAND, cli, environment
 
 FILES = {"results.parquet", "summary.parquet", "study.json", "scenarios.json"}
 BLOCKED = "replicates: 6\noverrides: {components.x.mishap: block, components.x.at: 3, components.x.log: log}"
-SCRIPT = """\
-import os, sys
-import cosim
-from cosim.study import Study
-from gains import GAIN
-
-print("the script runs")
-
-class Own(cosim.Component):
-    value: float
-
-    def build(self, ctx):
-        ctx.output(initial=self.value * GAIN * int(os.environ.get("OPENBLAS_NUM_THREADS", 0)))
-
-kpis = {"y": {"type": "last", "signal": "x"}}
-scenario = cosim.Scenario(duration=1, components={"x": Own(value=1)}, kpis=kpis)
-study = Study(scenario=scenario, vary={"components.x.value": [1, 2]})
-print(list(study.run(workers=1, out=sys.argv[1]).results["y"]))
-"""
 
 
 def names(folder):
@@ -154,10 +134,6 @@ def test_a_file_that_is_edited_midway_stops_the_study(folder):
 
 
 def test_typed_in_code_and_a_script_without_a_guard_run_their_own_components_and_resume(folder):
-    (folder / "gains.py").write_text("GAIN = 3\n")
-    (folder / "script.py").write_text(SCRIPT)
-    for arguments in (["-c", SCRIPT, "typed"], ["script.py", "out"], ["script.py", "out"]):
-        done = subprocess.run(
-            [sys.executable, *arguments], env=environment(), capture_output=True, text=True, check=False
-        )
-        assert (done.stdout, done.stderr) == ("the script runs\n[3.0, 6.0]\n", "")
+    assert_the_script_runs(folder, "-c", SCRIPT, "typed")
+    for _ in range(2):
+        assert_the_script_runs(folder, "script.py", "out")

@@ -69,8 +69,7 @@ def test_a_changed_study_is_refused_until_forced(folder, inline, file, old, new,
 
 
 @pytest.fixture
-def python_study(folder, monkeypatch):
-    monkeypatch.setattr(cosim, "Study", cosim.study.Study, raising=False)
+def python_study(folder):
     (folder / "offsets.py").write_text("def offset():\n    return 10\n")
     (folder / "study.py").write_text(PYTHON_STUDY)
     return folder / "study.py"

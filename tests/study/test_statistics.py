@@ -124,6 +124,11 @@ def test_constraints_exclude_cases_and_show_how_sure_that_is():
     assert rank(ledger, Objective(maximize="y"), {})[0].case == "d"
 
 
+def test_values_that_are_all_the_same_are_not_taken_for_certainty_early():
+    until = Until(kpi="y", within=1)
+    assert [stopping.excess(until, filled(np.full((1, n), 7.0)), "a") for n in (20, 60)] == [math.inf, 0]
+
+
 def test_stopping_on_the_width_keeps_the_coverage():
     rng, until, trials = np.random.default_rng(3), Until(kpi="y", within=0.2), 600
     covered, sizes = 0, []
