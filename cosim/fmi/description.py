@@ -76,15 +76,19 @@ def read_xml(path: Path) -> Element:
     """The root of a document, with namespaces dropped from its tags."""
     if path.stat().st_size > MAX_XML_BYTES:
         raise InputError(f"its {path.name} is larger than {MAX_XML_BYTES // 2**20} MiB. Export less.")
-    parser = XMLParser(target=_Builder())
-    try:
-        parser.feed(path.read_bytes())
-        root: Element = parser.close()
-    except (ParseError, ValueError, LookupError) as error:
-        raise InputError(f"its {path.name} cannot be read: {error}. Export it again.") from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
-    return root
+    errors = []
+    for encoding in (None, "cp1252"):  # some tools on Windows declare UTF-8, and write their own code page
+        parser = XMLParser(target=_Builder(), encoding=encoding)
+        try:
+            parser.feed(path.read_bytes())
+            root: Element = parser.close()
+        except (ParseError, ValueError, LookupError) as error:
+            errors.append(error)
+            continue
+        for element in root.iter():
+            element.tag = element.tag.rpartition("}")[2]
+        return root
+    raise InputError(f"its {path.name} cannot be read: {errors[0]}. Export it again.")
 
 
 def read_description(path: Path, sizes: Mapping[str, int]) -> Description:

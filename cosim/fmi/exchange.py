@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from ctypes import byref, c_double, c_int, memset
-from itertools import count
 from typing import Any
 
 from cosim.base.errors import RunError
@@ -14,8 +13,8 @@ from cosim.fmi.variables import Value, Variable
 
 DEFAULT_TOLERANCE = 1e-6
 MAX_EVENT_ROUNDS = 1000
-STALL_STEPS, STALL_SHARE = 10_000, 1e-6
-"""A run fails if that many of the solver's steps cover less than that share of one communication step."""
+MAX_SOLVER_STEPS = 500_000
+"""Within one communication step."""
 
 
 class Equations:
@@ -126,11 +125,11 @@ class ModelExchange:
         end = time + span
         if self._equations.at_event and self._resume(self._time.value):
             return time
-        time = mark = self._time.value
+        time = self._time.value
         with self._solver.interruptible():
-            for steps in count(1):
+            for _ in range(MAX_SOLVER_STEPS):
                 if _reached(time, end) and not _reached(time, self._equations.next_time):
-                    break
+                    return None
                 time, is_event = self._integrate(time, end)
                 if self._wants_end:
                     return time
@@ -138,11 +137,7 @@ class ModelExchange:
                     self._equations.enter_event()
                     if self._resume(time):
                         return time
-                if not steps % STALL_STEPS:
-                    if time - mark < STALL_SHARE * span:
-                        raise RunError(_STALLED.format(time))
-                    mark = time
-        return None
+        raise RunError(_STALLED.format(MAX_SOLVER_STEPS, time))
 
     def _integrate(self, time: float, end: float) -> tuple[float, bool]:
         """One step of the solver towards `end`: the time reached, and whether an event is due there."""
@@ -198,6 +193,6 @@ def _reached(time: float, other: float) -> bool:
 
 
 _STALLED = (
-    "the solver makes no headway at t = {:.12g} s. The model's events may chatter, or its solution grow "
-    "without bound. Check the model there."
+    "the solver has taken {:,} steps, and got only to t = {:.12g} s. Check whether the model chatters there. "
+    "If it is only fast, shorten `step`."
 )

@@ -79,7 +79,7 @@ def parse_unit(text: str) -> Unit | None:
     unit = Unit()
     for power, part in [(1, first), *((-1, divisor) for divisor in divisors)]:
         bracketed = part.startswith("(") and part.endswith(")")
-        factors = re.split(r"[. ]", part[1:-1] if bracketed else part)
+        factors = (part[1:-1] if bracketed else part).split(".")
         if power < 0 and len(factors) > 1 and not bracketed:  # J/kg.K is read in two ways
             return None
         for factor in factors:
@@ -87,6 +87,8 @@ def parse_unit(text: str) -> Unit | None:
             if not match or not (symbol := _symbol(match[1]) if match[1] else Unit()):
                 return None
             unit = unit.times(symbol, power * int(match[2] or 1))
+    if not 0 < unit.factor < math.inf:
+        return None
     return unit._replace(offset=_OFFSETS.get(text.replace("°", "deg"), 0.0))
 
 
