@@ -39,7 +39,7 @@ def cautions(setup: Setup, step: float, validate: bool) -> Iterator[str]:
     """The warnings that a run begins with."""
     package, description = setup.package, setup.package.description
     if validate and (found := violations(package)):
-        yield f"The FMU fails validation, but is run. `cosim inspect` lists all of FMPy's findings: {found[0]}"
+        yield f"The FMU fails validation, but is run. `cosim inspect` has FMPy's findings: {found[0]}"
     if setup.kind == "cs" and uses_euler(package) and step > description.experiment.get("stepSize", 0):
         fix = "Set `interface: me`" if "me" in description.interfaces else "Export it with --fmiFlags=s:cvode"
         yield f"OpenModelica's co-simulation takes Euler steps of {step:g} s, with no error control. {fix}."

@@ -70,9 +70,18 @@ class CVode:
         self._matrix = _make("SUNDenseMatrix", length, length, context)
         self._solver = _make("SUNLinSol_Dense", self._vectors[0], self._matrix, context)
         self._memory = memory = _make("CVodeCreate", _BDF, context)
+        indicator_array = c_double * indicator_count
+
+        def roots(time: float, x: int, z: int, _: object) -> int:
+            status, values = indicators(time, contents[x], c_void_p(z)), indicator_array.from_address(z)
+            for index, value in enumerate(values[:]):
+                if not value:  # CVode would stop at an exact zero, which FMI counts as still below
+                    values[index] = -1e-100
+            return status
+
         self._callbacks = (
             _Callback(lambda time, x, dx, _: derivatives(time, contents[x], contents[dx])),
-            _Callback(lambda time, x, z, _: indicators(time, contents[x], c_void_p(z))),
+            _Callback(roots),
         )
         _function("CVodeInit")(memory, self._callbacks[0], c_double(0), self._vectors[0])
         _function("CVodeRootInit")(memory, indicator_count, self._callbacks[1])

@@ -44,9 +44,9 @@ class Equations:
                 return False
         raise RunError(f"an event has not settled after {MAX_EVENT_ROUNDS} rounds. Check the model's logic.")
 
-    def vector(self, name: str, length: int | None = None) -> list[float]:
-        """What one of the FMU's getters of vectors gives; by default one with a number for each state."""
-        values = (c_double * (self.count if length is None else length))()
+    def vector(self, name: str) -> list[float]:
+        """What one of the FMU's getters gives that has a number for each state."""
+        values = (c_double * self.count)()
         if values:
             self.instance.call(name, values, size(len(values)))
         return list(values)
@@ -62,7 +62,6 @@ class ModelExchange:
     def __init__(self, instance: Instance) -> None:
         states, indicators = len(instance.description.states), instance.description.event_indicators
         self._refusal: tuple[int, str] | None = None
-        self._indicators, self._signs = indicators, [False] * indicators
         self._instance = instance
         self._equations = Equations(instance)
         self._initialised, self._time = False, c_double()
@@ -155,13 +154,8 @@ class ModelExchange:
         self._time.value = time
         instance.check(self._set_time(), "SetTime")
         instance.check(self._set_states(self._solver.states, self._length), "SetContinuousStates")
-        # CVode does not see an indicator leave an exact zero, which FMI counts as a change of sign.
-        crossed = bool(self._indicators) and self._sides() != self._signs
         instance.check(self._completed(), "CompletedIntegratorStep")
-        return time, at_root or crossed or time >= due or bool(self._wants_event)
-
-    def _sides(self) -> list[bool]:
-        return [value > 0 for value in self._equations.vector("GetEventIndicators", self._indicators)]
+        return time, at_root or time >= due or bool(self._wants_event)
 
     def _resume(self, time: float) -> bool:
         """Finish the event at `time`, and restart the solver there. True if the FMU ends the simulation."""
@@ -170,7 +164,6 @@ class ModelExchange:
             return True
         if equations.next_time <= time:  # some FMUs go on naming the event that has just been handled
             equations.next_time = math.inf
-        self._signs = self._sides()
         tolerance = setup.tolerance or DEFAULT_TOLERANCE
         states, nominals = map(equations.vector, ("GetContinuousStates", "GetNominalsOfContinuousStates"))
         self._solver.restart(time, states or [0.0], nominals or [1.0], tolerance)
