@@ -11,7 +11,6 @@ import numpy as np
 from cosim.base.distributions import RandomDuration
 from cosim.base.durations import LONGEST, SECOND
 from cosim.instruments.faults import Faults
-from cosim.instruments.modes import KINDS
 from cosim.instruments.timer import Timer
 from cosim.kernel.assets import OK
 from cosim.kernel.context import Context
@@ -94,10 +93,9 @@ class Chain:
     def _now(self) -> int:
         return (self._ctx.clock.now if self._paused_at is None else self._paused_at) - self._idle
 
-    def yields_to(self, state: str) -> bool:
-        """Whether age or a common cause can bring `state` about now: it is another, and no less severe."""
-        new, present = (KINDS[self._faults.kind(each)].severity for each in (state, self.state))
-        return state != self.state and new >= present
+    def _yields_to(self, state: str) -> bool:
+        """Whether age can bring `state` about now: it is another, and no less severe."""
+        return state != self.state and self._faults.severity(state) >= self._faults.severity(self.state)
 
     def restart(self, state: str, renew: bool = False) -> None:
         """Begin a stay in `state`, without calling `entered`."""
@@ -108,7 +106,7 @@ class Chain:
         if renew:
             self._new_at = now
         for target, wear in self._wear.items():
-            if renew or (self._new_at + wear.age <= now and self.yields_to(target)):
+            if renew or (self._new_at + wear.age <= now and self._yields_to(target)):
                 wear.draw(now - self._new_at)
         self._plan()
 
@@ -121,7 +119,7 @@ class Chain:
 
     def _plan(self) -> None:
         moves = [(self._since + way.left, way.target) for way in self._exits.get(self.state, ())]
-        moves += [(self._new_at + wear.age, to) for to, wear in self._wear.items() if self.yields_to(to)]
+        moves += [(self._new_at + wear.age, to) for to, wear in self._wear.items() if self._yields_to(to)]
         if moves and self._paused_at is None:
             due, self._next = min(moves, key=itemgetter(0))
             self._timer.set(due - self._now)

@@ -18,7 +18,7 @@ from cosim.kernel.context import Context
 class CommonCause(Component):
     """A lightning strike, a power cut or a bad batch of reagent: it puts several assets into one state.
 
-    Each asset takes the magnitudes from its own `modes`. The output counts the strikes.
+    Each takes the magnitudes from its own `modes`, or keeps a worse fault. The output counts the strikes.
 
     Events: `strike`, with the assets that were hit.
     """
@@ -34,7 +34,7 @@ class CommonCause(Component):
     probability: Probability = 1.0
     """The chance that a strike hits each one."""
     lasts: RandomDuration | None = None
-    """How long the state is forced. Without this it is entered as by a transition; a worse fault stays."""
+    """How long the state is forced. Without this, it is entered as by a transition."""
 
     def problems(self) -> Iterable[Problem]:
         if self.every is None and not self.at:

@@ -84,6 +84,9 @@ class Faults(Settings):
         """The built-in state that `state` acts like."""
         return (state in self.modes and self.modes[state].like) or state
 
+    def severity(self, state: str) -> int:
+        return KINDS[self.kind(state)].severity
+
     def magnitudes(self, state: str, scripted: Scripted | None = None) -> dict[str, Any]:
         usual = self.modes[state].given() if state in self.modes else {}
         return usual | (scripted.given() if scripted else {})

@@ -68,9 +68,11 @@ class Health(Maintainable):
 
     def strike(self, state: str, lasts: int | None) -> None:
         """Suffer an outside cause: for a time, or as if by a transition. A worse fault stays as it is."""
+        if self._faults.severity(state) < self._faults.severity(self._chain.state):
+            return
         if lasts is not None:
             self._ctx.after(lasts, partial(self._lift, self._impose(self._begin(state))))
-        elif self._chain.yields_to(state):
+        elif state != self._chain.state:
             self._chain.restart(state)
             self._replace_bottom(state)
 

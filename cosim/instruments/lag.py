@@ -29,6 +29,8 @@ class Lagging(Component):
     def problems(self) -> Iterable[Problem]:
         if self.lag is not None and self.t90 is not None:
             yield Problem("give either `lag` or `t90`, not both.", ("t90",))
+        if self.order and self.lag is None and self.t90 is None and not getattr(self, "preset", None):
+            yield Problem("this is the order of a lag. Add `lag` or `t90`.", ("order",))
 
     def response(self, preset_seconds: float, preset_order: int) -> "Lag | None":
         order = self.order or preset_order
@@ -51,21 +53,26 @@ class Lag:
         self.time = 0
         """The instant that the stages have reached."""
         self.valid = self._started = False
+        self._held = math.nan
+        """The input, while it is known to be constant."""
         self._state = np.zeros(order + 2)
         """The input's slope, the input, and the stages."""
 
     def reset(self, value: float) -> None:
         """Come to rest at `value`."""
         self._state[0], self._state[1:] = 0.0, value
-        self.valid = self._started = True
+        self.valid, self._started, self._held = True, True, value
 
     def feed(self, now: int, value: float, slope: float = 0.0) -> None:
         """From `now` on, the input is `value`, and changes by `slope` per second."""
         self.advance(now)
+        if value == self._held and not slope:
+            return
         self.valid = value - value == 0
+        if self.valid and not self._started:
+            self.reset(value)
+        self._held = math.nan if slope else value
         if self.valid:
-            if not self._started:
-                self.reset(value)
             self._state[0], self._state[1] = slope, value
 
     def advance(self, now: int) -> None:

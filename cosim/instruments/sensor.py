@@ -2,13 +2,11 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable
-from decimal import Decimal
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from cosim.base.distributions import one_by_one
 from cosim.base.durations import SECOND, UNITS, Duration, Period
 from cosim.base.errors import Problem
 from cosim.base.fields import Limits, NonNegative, Positive, SignalName
@@ -17,6 +15,7 @@ from cosim.instruments.curve import Curve
 from cosim.instruments.faults import Faults
 from cosim.instruments.health import Effect, Health
 from cosim.instruments.lag import IntegratingLag, Lag, Lagging
+from cosim.instruments.readout import Readout
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context
 from cosim.kernel.signals import Signal
@@ -96,9 +95,19 @@ class Sensor(Lagging):
         if delay:
             source, sense = _delayed(ctx, source, sense, period)
         error = ctx.output("error", like=output)
-        sample = self._sampler(ctx, source, sense, output, error)
-        ctx.every(period, sample, offset=delay, reads=[source], writes=[output, error])
+        sd = _PRESET_NOISE * abs(self.range[1]) if self.preset and self.noise is None else self.noise
+        readout = Readout(
+            source,
+            output,
+            Health(ctx, self.faults, output, self.range, sampled=True),
+            sense=sense,
+            noise=(sd or 0.0, ctx.rng("noise")),
+            ends=self.range,
+            resolution=self.resolution,
+        )
+        ctx.every(period, readout.sample, offset=delay, reads=[source], writes=[output, error])
         # The error is computed only when it is read, and its followers wake with those of the reading.
+        error.compute(readout.error, continuous=False)
         ctx.on_start(lambda: output.followers.extend(error.followers))
 
     def _sensing(self, ctx: Context, source: Signal, period: Period) -> Effect | None:
@@ -126,49 +135,6 @@ class Sensor(Lagging):
         if self.average and isinstance(lag, IntegratingLag):
             return _averaged(ctx, lag, sense, period, self.average)
         return sense
-
-    def _sampler(
-        self, ctx: Context, source: Signal, sense: Effect | None, output: Signal, error: Signal
-    ) -> Callable[[], None]:
-        health = Health(ctx, self.faults, output, self.range, sampled=True)
-        noise, (low, high), publish = self._noise(ctx), self.range, output.set
-        rounded = _rounding(self.resolution, low, high) if self.resolution else None
-        truth, effect = math.nan, health.effect
-
-        def sample() -> None:
-            nonlocal truth
-            value = truth = source.value
-            if sense:
-                value = sense(value)
-            if effect:
-                value = effect(value)
-                if health.replaces:
-                    if noise:
-                        noise()  # so that a fault leaves the later samples' noise as it was
-                    publish(value)
-                    return
-            if noise:
-                value += noise()
-            if value < low:
-                value = low
-            elif value > high:
-                value = high
-            publish(rounded(value) if rounded else value)
-
-        def take_effect() -> None:
-            nonlocal effect
-            effect = health.effect
-
-        health.watch(take_effect)
-        error.compute(lambda: output.value - truth, continuous=False)
-        return sample
-
-    def _noise(self, ctx: Context) -> Callable[[], float] | None:
-        sd = _PRESET_NOISE * abs(self.range[1]) if self.preset and self.noise is None else self.noise
-        if not sd:
-            return None
-        rng = ctx.rng("noise")
-        return one_by_one(lambda size: sd * rng.standard_normal(size))
 
 
 def _averaged(ctx: Context, lag: IntegratingLag, sense: Effect, period: Period, span: int) -> Effect:
@@ -203,14 +169,3 @@ def _delayed(ctx: Context, source: Signal, sense: Effect | None, period: Period)
 
     ctx.every(period, take, phase=Phase.OBSERVE)
     return earlier, lambda _: waiting.popleft()[1]
-
-
-def _rounding(step: float, low: float, high: float) -> Effect:
-    """Rounds to the multiple of `step` as it is written, so that three steps of 0.1 are 0.3."""
-    numerator, denominator = Decimal(repr(step)).as_integer_ratio()
-
-    def rounded(value: float) -> float:
-        steps = value / step
-        return min(max(round(steps) * numerator / denominator, low), high) if steps - steps == 0 else value
-
-    return rounded

@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator
 
 from cosim.base.errors import suggest
 from cosim.base.fields import ComponentName
@@ -18,14 +18,19 @@ OFFLINE = (CALIBRATION, MAINTENANCE)
 NO_FAULTS = (OK, *OFFLINE, "self_calibration")
 """Every other state is a fault."""
 
-Names = Annotated[
-    tuple[ComponentName, ...],
-    Field(min_length=1),
-    BeforeValidator(
-        lambda names: [names] if isinstance(names, str) else names,
-        json_schema_input_type=str | list[str],
-    ),
-]
+
+def one_or_more(item: Any) -> BeforeValidator:
+    """Lets a single word stand for a list of `item`s."""
+
+    def listed(given: object) -> object:
+        if isinstance(given, list | tuple) and not given:
+            raise ValueError("the list is empty. Name at least one.")
+        return [given] if isinstance(given, str) else given
+
+    return BeforeValidator(listed, json_schema_input_type=item | list[item])
+
+
+Names = Annotated[tuple[ComponentName, ...], one_or_more(ComponentName)]
 """A name, or a list of them."""
 
 

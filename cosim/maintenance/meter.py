@@ -19,6 +19,8 @@ class Meter:
 
     def run(self, source: object, per_second: float) -> None:
         """From now on, `source` adds this much each second."""
+        if per_second == self._rates.get(source, 0.0):
+            return
         self._total, self._since = self._so_far(), self._clock.now
         self._rate += per_second - self._rates.pop(source, 0.0)
         if per_second:

@@ -5,11 +5,12 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator
 
 from cosim.base.durations import LONGEST, UNITS, Duration
 from cosim.base.errors import Problem
 from cosim.base.settings import Settings
+from cosim.kernel.assets import one_or_more
 
 _DAY, _WEEK = UNITS["d"], UNITS["w"]
 _DAYS = {
@@ -40,7 +41,7 @@ _TimeOfDay = Annotated[Duration, BeforeValidator(_from_clock), AfterValidator(_w
 class Shift(Settings):
     """Hours in which a crew works. A run begins on a Monday at midnight."""
 
-    days: _Day | Annotated[tuple[_Day, ...], Field(min_length=1)] = ("weekdays", "weekends")
+    days: Annotated[tuple[_Day, ...], one_or_more(_Day)] = ("weekdays", "weekends")
     """The days on which the shift starts. By default, all."""
     start: _TimeOfDay = Duration(0)
     """A time of day, such as 08:00."""
@@ -48,14 +49,13 @@ class Shift(Settings):
     """A time of day. One before `start` lies in the next day."""
 
     def problems(self) -> Iterable[Problem]:
-        if self.start == self.end:
+        if self.start in (self.end, self.end + _DAY):
             yield Problem("the shift ends as it starts. For whole days, leave out both.", ("end",))
 
     def spans(self) -> list[tuple[int, int]]:
         """Its starts and ends, counted from the start of a week."""
         end = self.end if self.end > self.start else self.end + _DAY
-        names = [self.days] if isinstance(self.days, str) else self.days
-        return [(day * _DAY + self.start, day * _DAY + end) for name in names for day in _DAYS[name]]
+        return [(day * _DAY + self.start, day * _DAY + end) for name in self.days for day in _DAYS[name]]
 
 
 class Roster:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Literal, get_args
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
 from cosim.base.durations import SECOND
 from cosim.base.fields import ComponentName, NonNegative
-from cosim.kernel.assets import OK, Maintainable, Names, find_assets
+from cosim.kernel.assets import OK, Maintainable, Names, find_assets, one_or_more
 from cosim.kernel.context import Context
 from cosim.maintenance.asset_kpis import Read
 from cosim.maintenance.meter import Meter
@@ -36,9 +36,8 @@ class WorkKpi(WindowKpi):
             ctx.find(name, Policy, "maintenance policy")
 
         def chosen(order: Order, stage: str) -> None:
-            if order.book.name in (self.assets or [order.book.name]) and order.policy in (
-                self.policies or [order.policy]
-            ):
+            by_asset = self.assets is None or order.book.name in self.assets
+            if by_asset and (self.policies is None or order.policy in self.policies):
                 listener(order, stage)
 
         ctx.shared(Office).listeners.append(chosen)
@@ -107,21 +106,20 @@ class CrewUtilisation(WindowKpi):
 class MaintenanceCost(WorkKpi):
     """The cost of labour, call-outs, parts and downtime, as it falls due within the window."""
 
-    of: _Item | tuple[_Item, ...] = get_args(_Item)
+    of: Annotated[tuple[_Item, ...], one_or_more(_Item)] = get_args(_Item)
     """The items to add up. By default, all."""
     downtime: dict[ComponentName, NonNegative | dict[str, NonNegative]] = Field(default_factory=dict)
     """For each asset, the cost of an hour in any state but `ok`, or of an hour in each of several states."""
 
     def build(self, ctx: Context) -> Read:
-        items = [self.of] if isinstance(self.of, str) else self.of
         cost = Meter(ctx.clock, self.window(ctx))
 
         def listener(order: Order, stage: str) -> None:
-            if "labour" in items and stage in _IN_HAND:
+            if "labour" in self.of and stage in _IN_HAND:
                 cost.run(order, _IN_HAND[stage] * order.wage / _HOUR)
-            if "callouts" in items and stage == "called_out":
+            if "callouts" in self.of and stage == "called_out":
                 cost.add(order.callout_cost)
-            if "parts" in items and stage == "started":
+            if "parts" in self.of and stage == "started":
                 cost.add(order.parts_cost)
 
         def changed(asset: Maintainable, price: float | dict[str, float]) -> None:
@@ -134,9 +132,9 @@ class MaintenanceCost(WorkKpi):
         for name, price in self.downtime.items():
             if asset := ctx.find(name, Maintainable, "asset", key=("downtime", name)):
                 check_states(ctx, [asset], price if isinstance(price, dict) else (), "downtime", name)
-                if "downtime" in items:
+                if "downtime" in self.of:
                     asset.watch(partial(changed, asset, price))
                     changed(asset, price)
-        if "downtime" in items and len(items) == 1 and not self.downtime:
+        if self.of == ("downtime",) and not self.downtime:
             ctx.problem("downtime has no price yet. Add `downtime: {asset: cost per hour}`.", "of")
         return lambda: (cost.total, "")
