@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Iterable, Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 from cosim.modelica.scalars import BOOLEAN, INTEGER, REAL, STRING, Expr, Type, Variable, node, walk
@@ -51,6 +51,7 @@ _KEEP_TYPE = {"+", "-", "*", "neg", "abs", "min", "max"}
 _FIXED_TYPE = {**dict.fromkeys((*RELATIONS, "not", "and", "or", "defined"), BOOLEAN), "sign": INTEGER}
 
 
+@lru_cache(maxsize=4096, typed=True)
 def constant(value: bool | int | float | str, type: Type | None = None) -> Expr:
     type = type or {bool: BOOLEAN, int: INTEGER, float: REAL, str: STRING}[value.__class__]
     if type == REAL:
@@ -119,8 +120,9 @@ def _arithmetic(op: str, a: Expr, b: Expr = ZERO) -> Expr | None:
         return apply("neg", a)
     if op == "neg" and a.op == "neg":
         return a.args[0]
-    if op == "pow" and _equals(b, 2):
-        return node("*", REAL, (a, a))
+    if op == "pow" and b.is_constant and b.value in (2, 3, 4):
+        square = node("*", REAL, (a, a))
+        return square if b.value == 2 else node("*", REAL, (square, a if b.value == 3 else square))
     return None
 
 

@@ -7,6 +7,10 @@ from cosim.base.errors import InputError, Problem
 ADVICE = "Export an FMU from a full Modelica tool, such as OpenModelica, and use that instead."
 
 
+class TooLarge(Exception):
+    """Ends the flattening at once, where an `InputError` would be collected or another way tried."""
+
+
 @dataclass(frozen=True, slots=True)
 class Place:
     """A line of a file."""

@@ -9,14 +9,13 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 from cosim.modelica.place import Place
 
 
-@dataclass(frozen=True)
-class Type:
+class Type(NamedTuple):
     """A built-in type, or an enumeration with its literals."""
 
     name: str

@@ -51,7 +51,7 @@ def _binary(code: bytes, identifier: str, fmi: int, platform: Platform) -> bytes
     def compile_runtime(folder: Path) -> None:
         for source in runtime_sources(fmi):
             if source.suffix == ".c":
-                compile_object(source, folder / f"{source.stem}.o", flags=_FLAGS, platform=platform)
+                compile_object(source, folder / f"{source.stem}.o", flags=(*_FLAGS, "-O3"), platform=platform)
 
     runtime = cached(
         "modelica-runtime",

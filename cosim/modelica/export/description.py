@@ -176,7 +176,11 @@ class Description:
             "valueReference": self.reference[variable],
             "description": variable.description,
         }
-        numbers = {"start": program.starts.get(variable)} | (variable.numbers if type != BOOLEAN else {})
+        # A bound that depends on a parameter would be wrong as soon as that is set.
+        stated = {
+            key: value for key, value in variable.numbers.items() if value.is_constant or key == "nominal"
+        }
+        numbers = {"start": program.starts.get(variable)} | (stated if type != BOOLEAN else {})
         own: dict[str, object] = {
             key: _number(variable, key, program.default(value)) for key, value in numbers.items()
         }

@@ -153,6 +153,7 @@ def _reduction(setting: Evaluator, name: str, arguments: list[tree.Node], place:
     value = setting.value(first)
     if not value.ndim:
         raise place.error(f"{name}() with one argument takes an array.")
+    setting.world.spend(value.size, place)
     return arrays.reduction(name, [scalar(item) for item in value.flat], place)
 
 

@@ -112,7 +112,8 @@ class Scope:
                 name for scope in self.outward() for name in (*scope.names, *scope.cls.definition.imports)
             ]
             hint = suggest(first, {*known, *BUILT_IN_TYPES})
-            hint = hint if "Did you" in hint else " Declare it, or give its package as a library."
+            hint = hint if "Did you" in hint else ""
+            hint += " If it is a package elsewhere, give it as a library." if reference.parts[1:] else ""
             raise reference.place.error(f"'{first}' is not declared.{hint}")
         position = 0
         while (
@@ -128,12 +129,13 @@ class Scope:
         names = self.instance.world.package(cls).names
         if name in names:
             return names[name]
-        if cls.name.partition(".")[0] == "Modelica":
+        hint = suggest(name, names)
+        if cls.name.partition(".")[0] == "Modelica" and "Did you" not in hint:
             raise reference.place.error(
                 f"{reference} is not in the small part of the Modelica library that cosim has."
-                f"{suggest(name, names)} Declare it yourself, or give it as a library. Or else: {ADVICE}"
+                f" Declare it yourself, or give it as a library. Or else: {ADVICE}"
             )
-        raise reference.place.error(f"{cls.name} has no '{name}'.{suggest(name, names)}")
+        raise reference.place.error(f"{cls.name} has no '{name}'.{hint}")
 
     def find(self, reference: tree.Reference) -> Class | Member:
         found, position = self.descend(reference)

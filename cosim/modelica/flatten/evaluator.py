@@ -93,7 +93,7 @@ class Evaluator:
 
     def value(self, item: tree.Node) -> Value:
         value = self._value(item)
-        self.world.spend(1 + value.size // 2, item.place)
+        self.world.spend(1 + value.size, item.place)
         return value
 
     def _value(self, item: tree.Node) -> Value:

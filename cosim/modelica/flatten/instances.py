@@ -14,7 +14,7 @@ import numpy as np
 from cosim.modelica.flatten.classes import Class, Scope
 from cosim.modelica.flatten.modifiers import Modifier, check_targets, winner
 from cosim.modelica.flatten.values import Shape, Value, array, limit_size
-from cosim.modelica.place import Place
+from cosim.modelica.place import Place, TooLarge
 from cosim.modelica.scalars import REAL, Type, Variability, Variable
 from cosim.modelica.syntax import tree
 
@@ -215,9 +215,8 @@ class Member:
         if self._busy:
             raise place.error(f"the size of {self.path} depends on itself.")
         if instance.depth > MAX_NESTING:
-            raise place.error(
-                f"components nest more than {MAX_NESTING} deep. Does {instance.cls.name} contain itself?"
-            )
+            message = f"components nest over {MAX_NESTING} deep. Does {instance.cls.name} contain itself?"
+            raise TooLarge(place.problem(message))
         self._busy = True
         try:
             shape = self._shape()

@@ -15,12 +15,13 @@ from cosim.modelica.flatten.connections import Link, connection_equations
 from cosim.modelica.flatten.evaluator import Evaluator
 from cosim.modelica.flatten.instances import Instance, Leaf, Member
 from cosim.modelica.flatten.values import single
-from cosim.modelica.flatten.world import TooLarge, World
-from cosim.modelica.place import Place
-from cosim.modelica.scalars import REAL, STRING, Variability, Variable
+from cosim.modelica.flatten.world import World
+from cosim.modelica.place import Place, TooLarge
+from cosim.modelica.scalars import REAL, STRING, Expr, Variability, Variable
 from cosim.modelica.syntax import tree
 
 MAX_PROBLEMS = 20
+_TOO_DEEP = "this is nested too deeply, or defined in terms of itself."
 _BUILDABLE = ("model", "block", "class")
 
 
@@ -30,6 +31,8 @@ def flatten(source: Path, name: str | None, libraries: Sequence[Path | str]) -> 
         return _Flattening(world, _choose(world, source, name)).run()
     except TooLarge as error:
         raise InputError(*error.args) from None
+    except RecursionError:
+        raise Place(shown(source), 0).error(_TOO_DEEP) from None
 
 
 def _choose(world: World, source: Path, name: str | None) -> Class:
@@ -106,7 +109,7 @@ class _Flattening:
             try:
                 yield
             except RecursionError:
-                raise place.error("this is nested too deeply, or defined in terms of itself.") from None
+                raise place.error(_TOO_DEEP) from None
         except InputError as error:
             for problem in error.problems:
                 self.problems.setdefault((problem.file, problem.line), problem)
@@ -150,6 +153,8 @@ class _Flattening:
             if variable.variability > Variability.PARAMETER:
                 raise variable.place.refusal("a String that is neither a parameter nor a constant")
             return
+        if variable.name == "time":
+            raise variable.place.error("'time' is built in. Give this variable another name.")
         self._attributes(leaf)
         binding, modifier = world.binding(leaf), leaf.modifier()
         if variable.variability <= Variability.PARAMETER:
@@ -162,18 +167,21 @@ class _Flattening:
                 )
         else:
             variable.causality = _causality(leaf.member)
-            if binding and variable.causality == "input" and binding.variability <= Variability.PARAMETER:
-                variable.start = binding
+            if variable.causality == "input" and (
+                not binding or binding.variability <= Variability.PARAMETER
+            ):
+                self._input(variable, binding)
             elif binding and modifier:
                 variable.causality = "local" if variable.causality == "input" else variable.causality
                 self.model.equations.append(Equation(variable.expr, binding, modifier.place))
-            if variable.causality == "input":
-                variable.start = world.freeze(
-                    variable.start or default_start(variable.type), variable.place, "an input's start"
-                )
             if "flow" in prefixes:
                 self._flow(variable)
         self.model.variables.append(variable)
+
+    def _input(self, variable: Variable, binding: Expr | None) -> None:
+        """An input has one plain number, which it keeps until it is set."""
+        start = binding or self.world.default(variable.start or default_start(variable.type))
+        variable.start = self.world.freeze(start, variable.place, "an input's start")
 
     def _flow(self, variable: Variable) -> None:
         if variable.type != REAL:

@@ -99,13 +99,14 @@ def _compare(setting: Evaluator, operator: str, a: Expr, b: Expr, place: Place) 
 
 def require_defined(setting: Evaluator, operand: Expr, place: Place) -> None:
     """Arithmetic passes an undefined value on to where it is noticed, but a comparison would hide it."""
-    for expr in walk([operand]):
-        setting.world.spend(1, place)
-        if expr.op in _PARTIAL and not (expr.op == "/" and expr.args[1].is_constant and expr.args[1].value):
-            setting.require(
-                apply("defined", operand), "a compared value is undefined, as sqrt(-1) and 0/0 are", place
-            )
-            return
+    known = setting.world.is_partial
+    for expr in walk([operand], skip=known.__contains__):
+        if expr not in known:
+            is_safe = expr.op == "/" and expr.args[1].is_constant and expr.args[1].value
+            known[expr] = (expr.op in _PARTIAL and not is_safe) or any(known[arg] for arg in expr.args)
+    if known[operand]:
+        message = "a compared value is undefined, as sqrt(-1) and 0/0 are"
+        setting.require(apply("defined", operand), message, place)
 
 
 def product(setting: Evaluator, left: Value, right: Value, place: Place) -> Value:

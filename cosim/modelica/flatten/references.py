@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cosim.base.errors import suggest
-from cosim.modelica.algebra import ONE, all_of, apply, choose, constant, undefined
+from cosim.modelica.algebra import ONE, all_of, apply, cast, choose, constant, undefined
 from cosim.modelica.flatten.classes import Class
 from cosim.modelica.flatten.instances import Instance, Leaf, Member
 from cosim.modelica.flatten.values import Record, Value, array, each, limit_size, merge, scalar, stack, typed
@@ -108,14 +108,17 @@ def _subscript(setting: Evaluator, value: Value, part: tree.Part, place: Place) 
             raise place.error("a subscript is an Integer, or a vector of them.")
         rows = np.moveaxis(value, axis, 0)
         limit_size((indices.size, *rows.shape[1:]), place)
-        picked = [
-            _pick(setting, rows, typed(index, place, INTEGER), part.name, place) for index in indices.flat
-        ]
+        picked = [_pick(setting, rows, _position(index, place), part.name, place) for index in indices.flat]
         if indices.ndim:
             value = np.moveaxis(stack(picked, place) if picked else rows[:0], 0, axis)
         else:
             value = picked[0]
     return value
+
+
+def _position(item: object, place: Place) -> Expr:
+    index = typed(item, place)
+    return cast(index, INTEGER) if index.type.literals else typed(index, place, INTEGER)
 
 
 def _pick(setting: Evaluator, rows: Value, index: Expr, name: str, place: Place) -> Value:

@@ -9,16 +9,12 @@ from cosim.modelica.flatten.evaluator import Evaluator
 from cosim.modelica.flatten.instances import Instance, Leaf
 from cosim.modelica.flatten.modifiers import Modifier
 from cosim.modelica.flatten.values import single
-from cosim.modelica.place import ADVICE, Place
+from cosim.modelica.place import ADVICE, Place, TooLarge
 from cosim.modelica.scalars import BOOLEAN, INTEGER, REAL, Expr, Variability, Variable, variables_in
 from cosim.modelica.syntax import tree
 
-MAX_WORK = 2_000_000
+MAX_WORK = 1_000_000
 """Roughly the number of scalar operations in a model, with its loops and functions written out."""
-
-
-class TooLarge(Exception):
-    """Ends the flattening at once, where an `InputError` would be collected or another way tried."""
 
 
 class World:
@@ -32,6 +28,8 @@ class World:
         self.untunable: set[Variable] = set()
         self.discrete: set[Variable] = set()
         """The variables that a `when` defines."""
+        self.is_partial: dict[Expr, bool] = {}
+        """Whether an expression could be undefined."""
         self._packages: dict[Class, Instance] = {}
         self._bindings: dict[Leaf, Expr | None] = {}
         self._open: set[Leaf] = set()
@@ -165,7 +163,12 @@ class World:
         return expr
 
     def size(self, node: tree.Node, scope: Scope) -> int:
-        size = self.freeze(self.evaluator(scope).scalar(node, INTEGER), node.place, "an array's size").value
+        if isinstance(node, tree.Reference) and str(node) == "Boolean":
+            raise node.place.refusal("Boolean as a dimension")
+        value = self.evaluator(scope).value(node)
+        if isinstance(node, tree.Reference) and value.ndim and isinstance(scope.descend(node)[0], Class):
+            return value.size  # an enumeration
+        size = self.freeze(single(value, node.place, INTEGER), node.place, "an array's size").value
         if size < 0:
             raise node.place.error(f"an array cannot have the size {size}.")
         return int(size)

@@ -11,6 +11,7 @@ static const Model *const model = &cosim_model;
 /* One communication step. Time counts from its beginning, so that short steps work late in a run too. */
 typedef struct {
     double origin, end, length, done, last_event;
+    int quick_events;
 } Span;
 
 /* The values that a step changes. Parameters lie between the varying ones and the hidden ones. */
@@ -164,10 +165,10 @@ static bool handle_event(Instance *m, Span *span) {
     State *s = m->state;
     const int crossed = first_crossed(m, m->values);
     const double quick = 1e-8 * span->length + 1e-13 * fabs(m->values[0]);
-    s->quick_events = crossed >= 0 && span->done - span->last_event < quick ? s->quick_events + 1 : 0;
+    span->quick_events = crossed >= 0 && span->done - span->last_event < quick ? span->quick_events + 1 : 0;
     span->last_event = span->done;
     m->has_failed = false;
-    if (s->quick_events > MAX_QUICK_EVENTS)
+    if (span->quick_events > MAX_QUICK_EVENTS)
         return sim_fail(m, "%s chatters at t = %.9g: it switches back and forth while time stands still. "
                            "Give it hysteresis with a 'when', or make the switch gradual",
                         model->variable[model->relation[crossed].held].name, m->values[0]);
@@ -202,7 +203,7 @@ static bool step_once(Instance *m, Span *span) {
 bool sim_advance(Instance *m, double end) {
     State *s = m->state;
     if (s->is_event_due && !sim_event(m)) return false;
-    Span span = {m->values[0], end, end - m->values[0], 0, 0};
+    Span span = {m->values[0], end, end - m->values[0], 0, 0, 0};
     if (s->step == 0) s->step = 1e-4 * span.length;
     for (long steps = 0; span.done < span.length && !s->is_finished; steps++) {
         if (steps == MAX_STEPS)

@@ -63,19 +63,19 @@ static bool settle(Instance *m, Function *function) {
                     model->variable[model->relation[i].held].name);
 }
 
-static bool are_rates_finite(const Instance *m) {
-    for (int i = 0; i < model->state_count; i++)
-        if (!isfinite(m->rates[i])) return false;
-    return true;
+static bool are_rates_finite(Instance *m) {
+    double suspect = 0; /* a double, and no early return, so that the loop vectorises */
+    for (int i = 0; i < model->state_count; i++) suspect = fabs(m->rates[i]) <= DBL_MAX ? suspect : 1;
+    return suspect == 0 || sim_are_finite(m, model->varying_count);
 }
 
 /* The derivatives, with the relations held. */
 bool sim_rates(Instance *m) {
-    const bool succeeded = sim_run(m, model->derivatives);
-    if (!model->indicator_count || (succeeded && are_rates_finite(m))) return succeeded;
+    const bool succeeded = sim_run(m, model->derivatives) && are_rates_finite(m);
+    if (succeeded || !model->indicator_count) return succeeded;
     /* To find a switch, a step must pass it. In `if x > 0 then sqrt(x) else 0`, only the other branch can. */
     for (int i = 0; i < model->relation_count; i++) m->held[i] = m->values[model->relation[i].held];
-    const bool rescued = settle(m, evaluate);
+    const bool rescued = settle(m, evaluate) && are_rates_finite(m);
     for (int i = 0; i < model->relation_count; i++) m->values[model->relation[i].held] = m->held[i];
     return rescued;
 }

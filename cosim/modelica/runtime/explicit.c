@@ -15,31 +15,34 @@ static const double ERROR_WEIGHT[STAGES] = {
     71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40,
 };
 
-/* Called with a constant `s`, so that the compiler writes the inner sum out. */
-static inline bool take_stage(Instance *m, int s, double h, double time) {
+/* Called with a constant `count`, so that the compiler writes the inner sum out and vectorises the rest. */
+static inline void combine(double *restrict sum, const double *restrict first, const double *restrict stages,
+                           const double *restrict weights, int count, double h) {
     const int n = cosim_model.state_count;
-    const double *first = m->start + 1;
-    sim_copy(m->stage[s - 1], s == 1 ? first + n : m->rates, n);
     for (int i = 0; i < n; i++) {
         double slope = 0;
-        for (int j = 0; j < s; j++) slope += A[s][j] * m->stage[j][i];
-        m->x[i] = first[i] + h * slope;
+        for (int j = 0; j < count; j++) slope += weights[j] * stages[j * n + i];
+        sum[i] = (first ? first[i] : 0) + h * slope;
     }
+}
+
+static inline bool take_stage(Instance *m, int s, double h, double time) {
+    combine(m->x, m->start + 1, m->stage[0], A[s], s, h);
     m->values[0] = C[s] == 1 ? time : m->start[0] + C[s] * h;
-    return sim_rates(m);
+    const bool succeeded = sim_rates(m);
+    sim_copy(m->stage[s], m->rates, cosim_model.state_count);
+    return succeeded;
 }
 
 double sim_explicit_step(Instance *m, double h, double time) {
+    const int n = cosim_model.state_count;
     m->state->contest.work += STAGES - 1;
+    sim_copy(m->stage[0], m->start + 1 + n, n);
     if (!(take_stage(m, 1, h, time) && take_stage(m, 2, h, time) && take_stage(m, 3, h, time) &&
           take_stage(m, 4, h, time) && take_stage(m, 5, h, time) && take_stage(m, 6, h, time)))
         return INFINITY;
-    double error = 0;
-    for (int i = 0; i < cosim_model.state_count; i++) {
-        double slope = ERROR_WEIGHT[STAGES - 1] * m->rates[i];
-        for (int j = 0; j < STAGES - 1; j++) slope += ERROR_WEIGHT[j] * m->stage[j][i];
-        error = sim_max(error, fabs(h * slope) / sim_allowed(m, i));
+    combine(m->change, NULL, m->stage[0], ERROR_WEIGHT, STAGES, h);
+    for (int i = 0; i < n; i++)
         m->middle[i] = (m->start[1 + i] + m->x[i]) / 2 + h * (m->stage[0][i] - m->rates[i]) / 8;
-    }
-    return error;
+    return sim_error(m);
 }

@@ -44,7 +44,6 @@ typedef struct {
     bool is_event_due;   /* something was set since the last event */
     bool is_finished;    /* the model has called terminate() */
     bool is_stiff, has_jacobian;
-    int quick_events;
     Contest contest;
     double numbers[]; /* the values, the warnings given, the Jacobian and its factors */
 } State;
@@ -53,7 +52,8 @@ struct Instance {
     State *state;
     double *values, *x, *rates, *warned, *jacobian, *factors; /* within `state` */
 
-    /* Room to work in. `start` is the values at the beginning of the step being taken. */
+    /* Room to work in. `start` is the values at the beginning of the step being taken, and the stages lie
+     * one after the other. */
     double *start, *kept, *stage[STAGES], *middle, *base, *change, *residual, *scale, *held, *newton;
     long fuel; /* the passes that while-loops have left in this evaluation */
     bool is_jacobian_fresh, has_failed, has_warned, states_changed;
@@ -113,8 +113,19 @@ static inline void sim_copy(double *to, const double *from, int count) {
 
 /* The error allowed in state i. Near zero it is absolute, from the state's nominal value. */
 static inline double sim_allowed(const Instance *m, int i) {
-    const double size = sim_max(fabs(m->start[1 + i]), fabs(m->x[i]));
-    return m->state->tolerance * (size + 0.01 * cosim_model.variable[1 + i].nominal);
+    const double before = fabs(m->start[1 + i]), after = fabs(m->x[i]);
+    return m->state->tolerance * ((before > after ? before : after) + 0.01 * cosim_model.variable[1 + i].nominal);
+}
+
+/* The worst of the errors in `change`, as a share of what is allowed. */
+static inline double sim_error(const Instance *m) {
+    double worst = 0, sum = 0;
+    for (int i = 0; i < cosim_model.state_count; i++) {
+        const double share = fabs(m->change[i]) / sim_allowed(m, i);
+        worst = share > worst ? share : worst;
+        sum += share + m->x[i];
+    }
+    return isfinite(sum) ? worst : INFINITY;
 }
 
 #endif

@@ -34,9 +34,7 @@ static bool perturb(Instance *m, int colour, double direction) {
         m->x[i] = model->state_colours[i] == colour ? x + direction * 1e-8 * size : x;
         m->change[i] = m->x[i] - x;
     }
-    double sum = sim_rates(m) ? 0 : NAN;
-    for (int i = 0; i < n; i++) sum += m->rates[i];
-    return isfinite(sum);
+    return sim_rates(m);
 }
 
 static void update_jacobian(Instance *m) {
@@ -167,8 +165,5 @@ double sim_stiff_step(Instance *m, double h, double time) {
         m->change[i] = h * slope;
     }
     solve(m); /* takes out what stiff states damp by themselves */
-    double error = sim_rates(m) ? 0 : INFINITY;
-    for (int i = 0; i < n; i++)
-        error = sim_max(error, isfinite(m->rates[i]) ? fabs(m->change[i]) / sim_allowed(m, i) : INFINITY);
-    return error;
+    return sim_rates(m) ? sim_error(m) : INFINITY;
 }

@@ -50,7 +50,12 @@ class BodyParser(ExpressionParser):
         node = self.expression()
         if not isinstance(node, tree.Literal) or isinstance(node.value, str | bool):
             raise place.error(f"the experiment's {name} must be a plain number.")
-        return float(sign * node.value)
+        value = float(sign * node.value)
+        if (name == "Interval" and value <= 0) or (name == "Tolerance" and not 1e-13 <= value < 1):
+            raise place.error(
+                "an experiment's Interval must be above 0, and its Tolerance from 1e-13 to below 1."
+            )
+        return value
 
     def _at_close(self) -> bool:
         kind = self.peek()
