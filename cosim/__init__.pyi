@@ -33,6 +33,7 @@ from .kernel.signals import Signal as Signal
 from .maintenance.crew import Crew as Crew
 from .maintenance.maintenance import Maintenance as Maintenance
 from .maintenance.spares import Spares as Spares
+from .modelica import build as build
 from .monitoring.alarm_balance import AlarmBalance as AlarmBalance
 from .monitoring.chart import Chart as Chart
 from .monitoring.cusum import Cusum as Cusum

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
 
-_PACKAGES = ("plant-cosim", "fmpy", "numpy", "pyarrow", "rumoca", "scipy", "simpy")
+_PACKAGES = ("plant-cosim", "fmpy", "numpy", "pyarrow", "scipy", "simpy")
 
 
 @cache
