@@ -101,7 +101,9 @@ class Coupling:
         def depends_on(node: Signal | Plant) -> Iterable[Signal | Plant]:
             if isinstance(node, Plant):
                 return [feed.source for feed in node.feeds]
-            return [self._plants[node.owner]] if node.owner in self._plants else causes.get(node, ())
+            if node.owner in self._plants:
+                return [self._plants[node.owner]]
+            return [*causes.get(node, ()), node.stale or node]
 
         def ancestors(node: Signal | Plant) -> dict[Signal | Plant, None]:
             return _reachable([node], depends_on)

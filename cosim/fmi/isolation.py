@@ -16,13 +16,15 @@ from time import monotonic
 from typing import Any
 
 from cosim.base.errors import RunError
+from cosim.fmi.binaries import locate_binary
 from cosim.fmi.child import Request, take_printed
 from cosim.fmi.messages import Log
+from cosim.fmi.package import about
 from cosim.fmi.runner import Read, Setup, Step, Write
 from cosim.fmi.variables import Value, Variable
 
 START_SECONDS = 60
-"""The time that Python gets to start, and the FMU to be compiled and loaded, beyond the timeout."""
+"""The time that Python gets to start, and the FMU to load, beyond the timeout."""
 
 
 class _Process:
@@ -128,6 +130,8 @@ class Isolated:
     """A `Runner` that stands for one in a child process."""
 
     def __init__(self, setup: Setup, log: Log, timeout: float) -> None:
+        with about(setup.package.label):
+            locate_binary(setup.package, setup.interface)  # compiling may take longer than the timeout
         self._child = child = Child(timeout, log)
         try:
             child.ask("launch", setup)

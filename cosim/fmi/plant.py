@@ -78,7 +78,7 @@ class Plant:
         self._writes = [(inputs, runner.writer(inputs.variables)) for inputs in self._inputs]
         self._step = runner.stepper()
         self._read = runner.reader([] if self._exact else list(self._outputs))
-        self._published = [] if self._exact else list(self._outputs.values())
+        self._published = [] if self._exact else list(enumerate(self._outputs.values()))
         self._ticking = list(self._outputs.values()) if self._exact else []
         for variable, port in self.ports.items():
             if not port.used and not self._exact:
@@ -139,7 +139,7 @@ class Plant:
             values = self._read()
         except BaseException as error:
             raise self._failure(error) from error
-        for place, port in enumerate(self._published):
+        for place, port in self._published:
             port.set(values[place])
         if self._ticking and not now % self._period:
             for port in self._ticking:
