@@ -110,24 +110,35 @@ class ConstantParameters:
     def explain(self, estimate: Estimate, sample: Sample) -> bool:
         """Take a sample, with the bounds that single steps give at it."""
         self._history.append((estimate, sample))
-        failed = self._witness
-        self._witness = failed and self._model.step(failed, sample)
-        if not self._witness:
-            near = failed.parameters if failed else self._model.parameters
-            self._witness = self._search(self._model.parameters, self._cuts(estimate), near)
+        self._witness = self._witness and self._model.step(self._witness, sample)
+        self._witness = self._witness or self._search([self._model.parameters], self._cuts(estimate))
         return self._witness is not None
 
-    def _search(self, cell: Box, cuts: list[str], near: Box) -> Estimate | None:
-        (first, sample), *later = self._history
-        estimate = self._model.correct(first.states, cell, sample)
-        for _, sample in later:
-            estimate = estimate and self._model.step(estimate, sample)
-        cuts = [name for name in cuts if estimate and estimate.parameters[name].is_bisectable()]
-        if not estimate or not cuts:
-            return estimate
-        name, *rest = cuts
-        parts = sorted(halves(estimate.parameters, name), key=lambda part: (part[name] - near[name]).mag())
-        return next(filter(None, (self._search(part, rest, near) for part in parts)), None)
+    def _search(self, cells: list[Box], cuts: list[str]) -> Estimate | None:
+        """The cell that fits best is tried first, since one that barely fits would soon fail again."""
+        fits = sorted(filter(None, map(self._replay, cells)), key=lambda fit: -fit[0])
+        for _, estimate in fits:
+            possible = [name for name in cuts if estimate.parameters[name].is_bisectable()]
+            found = (
+                self._search(halves(estimate.parameters, possible[0]), possible[1:]) if possible else estimate
+            )
+            if found:
+                return found
+        return None
+
+    def _replay(self, cell: Box) -> tuple[float, Estimate] | None:
+        """The share of the readings' intervals that agrees with a cell, summed, and the bounds at the end."""
+        model, room, estimate = self._model, 0.0, None
+        for stepwise, sample in self._history:
+            estimate = (
+                model.step(estimate, sample) if estimate else model.correct(stepwise.states, cell, sample)
+            )
+            if estimate is None:
+                return None
+            box = model.disturbances | estimate.states | estimate.parameters | estimate.inputs
+            for name, reading in sample.readings.items():
+                room += (reading & model.measurements[name].bounds(box)).diam() / (reading.diam() or 1)
+        return estimate and (room, estimate)
 
     def _cuts(self, estimate: Estimate) -> list[str]:
         """The parameters to halve, in order: always the one that adds most to the equations' widths."""

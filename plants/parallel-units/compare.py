@@ -37,14 +37,14 @@ def outcome(chart, signals):
 def draw(healthy, faulty):
     figure, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 4.5), layout="constrained")
     days = faulty.index / 86400
-    top.plot(days, faulty["tt2"], linewidth=0.4, label="reactor 2")
+    top.plot(days, faulty["tt2"], linewidth=0.4)
     top.plot(days, faulty[["chart2.lower", "chart2.upper"]], color="grey", linewidth=0.5)
     top.set(ylabel="reactor 2 and its limits, °C")
     bottom.plot(days, faulty["monitor.divergence"], label="pump 2 pulsates from day 4.85")
     bottom.plot(healthy.index / 86400, healthy["monitor.divergence"], label="healthy")
     bottom.set(xlabel="days", ylabel="divergence", xlim=(0, days[-1]))
     bottom.legend()
-    figure.savefig(HERE / "divergence.png", dpi=80)
+    figure.savefig(HERE / "divergence.png", dpi=70)
 
 
 if __name__ == "__main__":
