@@ -33,8 +33,7 @@ class Coupling:
         self._plants[ctx.name] = plant
         if gauss_seidel:
             self._gauss_seidel.add(plant)
-        # Asking again from within puts this behind whatever other components add when they are wired.
-        ctx.when_wired(lambda: ctx.when_wired(partial(self._wire, plant)))
+        ctx.when_wired(partial(self._wire, plant), last=True)
 
     def _wire(self, plant: Plant) -> None:
         plant.connect({feed.variable: self._source(plant, feed) for feed in plant.feeds})
@@ -96,7 +95,7 @@ class Coupling:
 
         Plants that read each other directly are initialised together, as a ring.
         """
-        causes = _causes(ctx)
+        causes = ctx.causes()
 
         def depends_on(node: Signal | Plant) -> Iterable[Signal | Plant]:
             if isinstance(node, Plant):
@@ -188,15 +187,6 @@ def _same(old: Value, new: Value) -> bool:
     if isinstance(old, str) or isinstance(new, str):
         return old == new
     return math.isfinite(new) and math.isclose(old, new, rel_tol=1e-12, abs_tol=1e-20)
-
-
-def _causes(ctx: Context) -> dict[Signal, list[Signal]]:
-    """For each signal, those that it is computed from within an instant."""
-    causes: dict[Signal, list[Signal]] = {}
-    for wire in ctx._system.wires:
-        for signal in wire.writes if wire.task.phase == Phase.FLOW else ():
-            causes.setdefault(signal, []).extend(wire.reads)
-    return causes
 
 
 def _reachable(starts: Iterable[Node], neighbours: Callable[[Node], Iterable[Node]]) -> dict[Node, None]:

@@ -17,7 +17,7 @@ from cosim.kernel.grid import Grid
 from cosim.kernel.rows import Column, Rows
 from cosim.kernel.signals import Signal
 from cosim.kernel.streams import stream
-from cosim.kernel.wiring import Reading, Wire
+from cosim.kernel.wiring import Reading, Wire, causes
 
 if TYPE_CHECKING:
     from cosim.kernel.system import System
@@ -208,9 +208,16 @@ class Context:
 
     # Life cycle
 
-    def when_wired(self, run: Run) -> None:
-        """Call `run` once everything is built, to check or to add tasks. `cosim check` calls it too."""
-        self._system.when_wired.append((self, run))
+    def when_wired(self, run: Run, *, last: bool = False) -> None:
+        """Call `run` once everything is built, to check or to add tasks. `cosim check` calls it too.
+
+        With `last`, it comes after the others, and so sees the tasks that they add.
+        """
+        self._system.when_wired[last].append((self, run))
+
+    def causes(self) -> dict[Signal, list[Signal]]:
+        """For each signal, those that it is computed from within an instant. Ask `when_wired`, last."""
+        return causes(self._system.wires)
 
     def on_start(self, run: Run) -> None:
         """Call `run` before time 0 of a real run."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -39,7 +40,8 @@ class System:
         self.events = Rows(EVENT_COLUMNS)
         self.tables = {"events": self.events}
         self.kpis: dict[str, Callable[[], tuple[float, str]]] = {}
-        self.when_wired: list[tuple[Context, Run]] = []
+        self.when_wired: tuple[list[tuple[Context, Run]], ...] = ([], [])
+        """The ordinary hooks, and those that come last."""
         self.on_start: list[tuple[Context, Run]] = []
         self.on_close: list[tuple[Context, Run]] = []
         self._unbuilt: dict[Key, Component | Kpi] = {}
@@ -63,7 +65,7 @@ class System:
         wires, loops = ordered(self.wires)
         if not loops:
             spread_continuity(wires)
-        for ctx, run in self.when_wired:
+        for ctx, run in chain(*self.when_wired):
             if ctx._key not in self._broken:
                 self._attempt(ctx._key, run)
         self.wires, loops = ordered(self.wires)
@@ -121,9 +123,7 @@ class System:
             self.problems.append(Problem(message, key()))
         elif not self._broken.intersection(candidates):
             # Only once all is built can the message tell what there is to choose from.
-            self.when_wired.append(
-                (Context(self, seeker, Kpi(), ()), partial(self._lack, name, kind, what, key))
-            )
+            Context(self, seeker, Kpi(), ()).when_wired(partial(self._lack, name, kind, what, key))
         return None
 
     def _lack(self, name: str, kind: type, what: str, key: Callable[[], Key]) -> None:

@@ -70,6 +70,14 @@ def ordered(wires: Sequence[Wire]) -> tuple[list[Wire], list[Problem]]:
     return sorted(flow + others, key=lambda wire: wire.task.phase), loops
 
 
+def causes(wires: Sequence[Wire]) -> dict[Signal, list[Signal]]:
+    found: dict[Signal, list[Signal]] = {}
+    for wire in wires:
+        for signal in wire.writes if wire.task.phase == Phase.FLOW else ():
+            found.setdefault(signal, []).extend(wire.reads)
+    return found
+
+
 def spread_continuity(wires: Sequence[Wire]) -> None:
     """Have what is derived from a continuous signal evaluated on reading too. `wires` are in order."""
     for wire in wires:

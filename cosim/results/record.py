@@ -40,7 +40,7 @@ class Record(Settings):
 
             ctx.every(self.every or _default_period(system), write_row, phase=Phase.OBSERVE)
 
-        ctx.when_wired(start)
+        ctx.when_wired(start, last=True)
 
 
 def _default_period(system: System) -> Period:
