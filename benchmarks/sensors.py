@@ -8,7 +8,7 @@ import cosim
 from benchmarks.measure import cpu_seconds, show
 
 SAMPLES = 512_000
-ROUNDS = 7
+ROUNDS = 15
 RARE_FAULTS = {
     "step": "1 s",
     "transitions": {"ok": {"failure": 1e-12, "drift": {"exponential": "1e6 y"}}},
