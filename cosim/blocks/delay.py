@@ -1,6 +1,5 @@
 """A signal's earlier value."""
 
-from collections import deque
 from typing import Any
 
 from cosim.base.durations import Period
@@ -14,7 +13,8 @@ from cosim.kernel.signals import Signal
 class Delay(Component):
     """Its input's value from before this instant, or `by` earlier. It breaks a loop of signals.
 
-    An input that changes continuously is sampled whenever any component samples or steps.
+    With `by`, a linear source or an age comes through exactly, and any other input that changes continuously
+    is exact whenever a component samples or steps. Without `by`, it is sampled at those instants.
     """
 
     input: SignalName
@@ -28,22 +28,9 @@ class Delay(Component):
         source = ctx.input(self.input)
         output = ctx.output(initial=self.initial, like=source)
         if self.by:
-            _dead_time(ctx, source, output, self.by)
+            ctx.delay(output, source, self.by)
         else:
             _previous(ctx, source, output)
-
-
-def _dead_time(ctx: Context, source: Signal, output: Signal, by: int) -> None:
-    on_the_way: deque[float] = deque()
-
-    def arrive() -> None:
-        output.set(on_the_way.popleft())
-
-    def depart() -> None:
-        on_the_way.append(source.value)
-        ctx.after(by, arrive)
-
-    ctx.follow([source], depart, phase=Phase.OBSERVE)
 
 
 def _previous(ctx: Context, source: Signal, output: Signal) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -127,6 +128,18 @@ class Context:
         """
         wire = self._wire(lambda: output.set(evaluate()), Phase.FLOW, inputs, [output])
         wire.follows, wire.initially, wire.ticks, wire.derives = list(inputs), True, False, evaluate
+
+    def delay(self, output: Signal, source: Signal, nanoseconds: int) -> None:
+        """Keep `output` equal to what `source` was that much earlier. Call this in `build` itself."""
+
+        def depart() -> None:
+            if output.continuous:
+                self.after(nanoseconds, partial(output.ramp, source.value, source.slope))
+            else:
+                self.after(nanoseconds, partial(output.set, source.value))
+
+        wire = self._wire(depart, Phase.OBSERVE, [source], [output])
+        wire.follows, wire.initially, wire.ticks, wire.dead_time = [source], True, None, int(nanoseconds)
 
     def _wire(self, run: Run, phase: Phase, reads: Signals, writes: Signals) -> Wire:
         wire = Wire(

@@ -17,6 +17,11 @@ class Grid(NamedTuple):
     period: int
     offset: int = 0
 
+    def ahead(self, span: int) -> "Grid":
+        """The instants that lie `span` before these, from time 0 on."""
+        offset = self.offset - span
+        return Grid(self.period, offset if offset >= 0 else offset % self.period)
+
 
 def ticks(on_grid: Mapping[Grid, Sequence[int]], tasks: Sequence[T]) -> Iterator[tuple[int, Sequence[T]]]:
     """Without end: each instant of any grid, and the tasks due then. `on_grid` holds indices of `tasks`."""

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from cosim.base.errors import Key, Problem
 from cosim.kernel.clock import Phase, Task
 from cosim.kernel.grid import Grid
-from cosim.kernel.signals import Signal
+from cosim.kernel.signals import Ramp, Signal
 
-TICKS_WITHOUT_A_GRID = 1000
+FEWEST_TICKS_WITHOUT_A_GRID = 1000
 
 
 class Reading(NamedTuple):
@@ -27,7 +27,7 @@ class Reading(NamedTuple):
 
 @dataclass(eq=False)
 class Wire:
-    """A task, and how it depends on signals. See `Context.follow` and `Context.derive`."""
+    """A task, and how it depends on signals. See `Context.follow`, `derive` and `delay`."""
 
     task: Task
     key: Key
@@ -37,6 +37,7 @@ class Wire:
     initially: bool = False
     ticks: bool | None = False
     derives: Callable[[], Any] | None = None
+    dead_time: int = 0
 
 
 def ordered(wires: Sequence[Wire]) -> tuple[list[Wire], list[Problem]]:
@@ -79,7 +80,12 @@ def causes(wires: Sequence[Wire]) -> dict[Signal, list[Signal]]:
 
 
 def spread_continuity(wires: Sequence[Wire]) -> None:
-    """Have what is derived from a continuous signal evaluated on reading too. `wires` are in order."""
+    """Pass continuity on, to delayed ramps and to derived signals. `wires` are in order."""
+    delays = [wire for wire in wires if wire.dead_time]
+    while ramps := [wire for wire in delays if wire.ticks is None and isinstance(wire.follows[0], Ramp)]:
+        for wire in ramps:
+            wire.writes[0].ramp(wire.writes[0].value, 0.0)
+            wire.ticks = False
     for wire in wires:
         if wire.derives and any(signal.continuous for signal in wire.follows):
             wire.writes[0].compute(wire.derives)
@@ -89,15 +95,16 @@ def spread_continuity(wires: Sequence[Wire]) -> None:
 def subscribe(wires: Sequence[Wire], duration: int) -> None:
     """Attach each task to the signals that it follows, and to the components' grids if it needs them.
 
-    The record's grid is not among those: what is recorded must change nothing.
+    The record's grid is not among those: what is recorded must change nothing. A dead time samples its input
+    that much ahead of the grids, so that the value arrives just as it is read.
     """
     grids = {grid for wire in wires if wire.task.phase != Phase.OBSERVE for grid in wire.task.grids}
-    grids = grids or {Grid(max(1, duration // TICKS_WITHOUT_A_GRID))}
+    grids = grids or {Grid(10 ** (len(str(duration // FEWEST_TICKS_WITHOUT_A_GRID)) - 1))}  # round instants
     for wire in wires:
         for signal in wire.follows:
             signal.followers.append(wire.task)
         if any(signal.continuous for signal in wire.follows) if wire.ticks is None else wire.ticks:
-            wire.task.grids |= grids
+            wire.task.grids |= {grid.ahead(wire.dead_time) for grid in grids}
 
 
 _LOOP = (

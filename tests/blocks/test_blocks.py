@@ -131,3 +131,25 @@ def test_files_in_two_folders_each_get_their_own_neighbours(gain, tmp_path):
     (other / "gain.py").write_text(GAIN)
     assert values(cosim.Python(object=gain, input=1), 1) == [2, 2]
     assert values(cosim.Python(object=f"{other / 'gain.py'}:Gain", input=1), 1) == [20, 20]
+
+
+def test_a_dead_time_passes_a_ramp_exactly_however_seldom_anything_samples():
+    components = {
+        "ramp": cosim.Source(points=[[0, 0], [100, 100]], interpolate="linear"),
+        "once": cosim.Delay(input="ramp", by=1),
+        "again": cosim.Delay(input="once", by=1.5),
+        "double": cosim.Expression(formula="2 * again"),
+        "slow": cosim.Sensor(input="once", every=10),
+    }
+    result = simulate(components, 60, kpis={"area": {"type": "integral", "signal": "again"}})
+    np.testing.assert_allclose(result.signals["double"], 2 * np.maximum(result.signals.index - 2.5, 0))
+    assert result.signals["slow"][[10, 20]].tolist() == [9, 19]
+    assert result.kpis["area"] == pytest.approx(57.5**2 / 2)
+
+
+@pytest.mark.parametrize("by", [1, 13])
+@pytest.mark.parametrize("reader", [cosim.Sensor(input="late", every=10), cosim.Expression(formula="late")])
+def test_a_dead_time_is_not_rounded_to_the_period_of_its_reader(reader, by):
+    components = {"x": cosim.Expression(formula="time^2"), "late": cosim.Delay(input="x", by=by), "y": reader}
+    read = simulate(components, 60, 10).signals["y"]
+    np.testing.assert_allclose(read, np.maximum(read.index - by, 0) ** 2)
