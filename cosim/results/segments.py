@@ -28,7 +28,13 @@ class Segments:
 
     def known(self) -> "Segments":
         """The pieces that are not NaN."""
-        keep: NDArray[np.bool_] = ~(np.isnan(self.first) | np.isnan(self.last))
+        return self._only(~(np.isnan(self.first) | np.isnan(self.last)))
+
+    def lasting(self) -> "Segments":
+        """The pieces that take time. An infinite value that takes none adds nothing to an integral."""
+        return self._only(self.seconds > 0)
+
+    def _only(self, keep: NDArray[np.bool_]) -> "Segments":
         return self if keep.all() else Segments(self.seconds[keep], self.first[keep], self.last[keep])
 
     def time_above(self, limit: float) -> float:

@@ -117,7 +117,7 @@ class TimeIn(TimeKpi):
 class Count(WindowKpi):
     """How often the signal enters a `state`, goes `above` or `below` a limit, or else turns true.
 
-    An episode that is under way when the window opens counts too.
+    An episode that is under way when the window opens counts too. NaN ends an episode.
     """
 
     signal: SignalName

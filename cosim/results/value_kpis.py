@@ -18,11 +18,12 @@ Totals = tuple[float, ...]
 
 
 def _integral(block: Segments) -> float:
-    lasting = block.seconds > 0  # an infinite value that lasts no time adds nothing
-    return float(block.seconds[lasting] @ (block.first + block.last)[lasting]) / 2
+    block = block.lasting()
+    return float(block.seconds @ (block.first + block.last)) / 2
 
 
 def _integral_of_square(block: Segments, about: float = 0.0) -> float:
+    block = block.lasting()
     a, b = block.first - about, block.last - about
     return float(block.seconds @ (a * a + a * b + b * b)) / 3
 
@@ -118,6 +119,7 @@ class Iae(ErrorKpi):
     over_time = True
 
     def measure(self, block: Segments) -> Totals:
+        block = block.lasting()
         a, b = np.abs(block.first), np.abs(block.last)
         heights, crossing = a + b, block.first * block.last < 0
         heights[crossing] = (a * a + b * b)[crossing] / heights[crossing]  # two triangles

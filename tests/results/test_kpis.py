@@ -7,6 +7,7 @@ import cosim
 from tests.support import problems_in, simulate
 
 STEPS = cosim.Source(points=[[0, 1], [2, 5], [3, -2], [7, math.nan], [8, 4], [10, 9]], unit="m3/s")
+ENDS_INFINITE = cosim.Source(points=[[0, 2], [10, math.inf]])
 TRIANGLE = cosim.Source(points=[[0, -2], [4, 6], [10, 0]], interpolate="linear")
 
 
@@ -39,6 +40,12 @@ def kpi(source, every=1, duration=10, **options):
         (STEPS, {"type": "time_missing"}, 1),
         (STEPS, {"type": "count", "above": 3}, 2),
         (STEPS, {"type": "count", "below": 0}, 1),
+        (STEPS, {"type": "integral", "start": 7, "end": 7.5}, math.nan),
+        (STEPS, {"type": "last", "end": 7.5}, -2),
+        (STEPS, {"type": "count", "above": 3, "start": 3, "end": 8}, 1),
+        (ENDS_INFINITE, {"type": "rmse"}, 2),
+        (ENDS_INFINITE, {"type": "iae"}, 20),
+        (ENDS_INFINITE, {"type": "std"}, 0),
         (TRIANGLE, {"type": "integral"}, 8 + 18),
         (TRIANGLE, {"type": "iae"}, 1 + 9 + 18),
         (TRIANGLE, {"type": "rmse"}, math.sqrt((112 / 3 + 72) / 10)),
