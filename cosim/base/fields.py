@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import product
 from pathlib import Path
 from typing import Annotated
 
@@ -35,10 +36,12 @@ def existing_path(value: object, folder: Path | None = None) -> Path:
     """The absolute path of a file or folder, relative to the file that names it."""
     if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
         raise ValueError("expected the path of a file.")
-    folder = folder or getattr(value, "folder", None) or _folder.get() or Path.cwd()
+    folders = [folder or getattr(value, "folder", None) or _folder.get() or Path.cwd()]
+    if isinstance(value, SourceText) and not value.folder:
+        folders.append(Path.cwd())  # it was typed on the command line
     try:
-        for spelling in (str(value), str(value).replace("\\", "/")):
-            path = (folder / Path(spelling).expanduser()).resolve()
+        for parent, spelling in product(folders, (str(value), str(value).replace("\\", "/"))):
+            path = (parent / Path(spelling).expanduser()).resolve()
             if path.exists():
                 return path
         beside = [item.name for item in path.parent.glob("*") if item.suffix.lower() == path.suffix.lower()]

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import core_schema
 
 from cosim.base.errors import InputError, Problem, suggest
-from cosim.base.validation import missing_key, problems_of
+from cosim.base.validation import Marker, missing_key, problems_of
 
 
 class FrozenDict(dict[Any, Any]):
@@ -24,6 +24,15 @@ class FrozenDict(dict[Any, Any]):
 
 def _frozen(value: Any) -> Any:
     return FrozenDict({key: _frozen(item) for key, item in value.items()}) if type(value) is dict else value
+
+
+def _unknown(key: str, value: object, allowed: list[str]) -> Problem:
+    hint = suggest(key, allowed)
+    if value is None and ":" in key:
+        hint = " Put a space after the colon."
+    elif value is None and not key.isidentifier():
+        hint = " Between { and }, a comma ends a value. Quote a formula, and write decimal points."
+    return Problem(f"unknown key.{hint}", (key,))
 
 
 class Settings(BaseModel):
@@ -72,6 +81,13 @@ class Settings(BaseModel):
             if name in self.model_fields_set
         }
 
+    @classmethod
+    def _is_given(cls, key: str, value: object) -> bool:
+        """A section such as `kpis:` may be left empty, where a value may not."""
+        if value is None and key in cls.model_fields:
+            return cls.model_fields[key].default_factory is None
+        return value is not Marker.REMOVED
+
     @model_validator(mode="wrap")
     @classmethod
     def _validate(cls, data: Any, handler: Callable[[Any], Self]) -> Self:
@@ -80,9 +96,8 @@ class Settings(BaseModel):
         found = []
         if isinstance(data, Mapping) and cls.model_config["extra"] == "forbid":
             allowed = cls.keys_allowed()
-            unknown = [key for key in data if key not in allowed]
-            found = [Problem(f"unknown key.{suggest(str(key), allowed)}", (str(key),)) for key in unknown]
-            data = {key: value for key, value in data.items() if key in allowed}
+            found = [_unknown(str(key), data[key], allowed) for key in data if key not in allowed]
+            data = {key: value for key, value in data.items() if key in allowed and cls._is_given(key, value)}
         try:
             settings = handler(data)
         except ValidationError as error:

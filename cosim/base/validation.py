@@ -3,6 +3,7 @@
 import re
 import reprlib
 from collections.abc import Iterator, Mapping
+from enum import Enum
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -20,6 +21,17 @@ _KINDS = {
     "tuple": "a list",
 }
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+_NUMBER_HINTS = {
+    r"-?\d+,\d+": "Write a decimal point.",
+    r"[\d.]+ ?%": "Write a share as a number: 0.2 for 20 %.",
+    r"[-+]?[\d.]+(e[-+]?\d+)?": "Remove the quotes.",
+    r"[-+]?[\d.]+ ?[^\W\d].*": "Leave out the unit.",
+}
+
+
+class Marker(Enum):
+    REMOVED = "null"
+    """Stands for a key that an override removes although it was not given. Only an option may be."""
 
 
 def problems_of(error: ValidationError, data: object) -> list[Problem]:
@@ -28,7 +40,9 @@ def problems_of(error: ValidationError, data: object) -> list[Problem]:
     mismatches: dict[Key, list[ErrorDetails]] = {}
     for details in error.errors(include_url=False):
         key = _key(details, data)
-        if _expected(details):
+        if details["input"] is Marker.REMOVED:
+            problems.append(Problem("there is nothing of this name to remove. Check its spelling.", key))
+        elif _expected(details):
             mismatches.setdefault(key, []).append(details)
         else:
             problems.extend(_retold(details, key))
@@ -66,12 +80,23 @@ def _mismatch(branches: list[ErrorDetails]) -> str:
     value = branches[0]["input"]
     expected = " or ".join(dict.fromkeys(str(_expected(details)) for details in branches))
     message = f"expected {expected}, not {'nothing' if value is None else reprlib.repr(value)}."
+    return message + _fix(value, expected)
+
+
+def _fix(value: object, expected: str) -> str:
+    if value is None:
+        return " Give a value, or remove the key."
+    if isinstance(value, list) and expected == _KINDS["dict"]:
+        return " Write each entry as `name: ...`, with no dash or square brackets."
+    if expected == _KINDS["list"] and not isinstance(value, Mapping):
+        return " Write it in square brackets, with commas between the items."
     if not isinstance(value, str):
-        return message
-    if re.fullmatch(r"-?\d+,\d+", value):
-        return f"{message} Write a decimal point."
+        return ""
+    for pattern, hint in _NUMBER_HINTS.items() if _KINDS["float"] in expected else ():
+        if re.fullmatch(pattern, value[:100]):
+            return f" {hint}"
     hint = suggest(value, re.findall(r"'([^']*)'", expected))
-    return message + hint if hint.endswith("?") else message
+    return hint if hint.endswith("?") else ""
 
 
 def _retold(details: ErrorDetails, key: Key) -> Iterator[Problem]:

@@ -35,6 +35,7 @@ def overrides(assignments: list[str] | None) -> dict[str, Any]:
         if not text.strip():
             message = f"expected KEY=VALUE, not '{assignment}'. The value null removes a key."
             raise InputError(Problem(message, file="--set"))
+        values.pop(path.strip(), None)  # they apply in order, and the last one wins
         values[path.strip()], _, problems = parse_yaml(text, f"--set {path}", None)
         if problems:
             raise InputError(*problems)

@@ -167,8 +167,11 @@ class System:
             return None
         if reading.text:
             return f"'{signal.name}' is a number, and this needs text, such as a `state` port."
-        example = f"{signal.name} == '{signal.labels[0] if signal.labels else 'ok'}'"
-        return f"'{signal.name}' is text, and this needs a number. An expression can compare it: {example}."
+        label = signal.labels[0] if signal.labels else "ok"
+        fix = f"An expression can compare it: {signal.name} == '{label}'."
+        if not reading.reader:
+            fix = f"The KPIs time_in and count take it with `state: {label}`."
+        return f"'{signal.name}' is text, and this needs a number. {fix}"
 
     def no_signal(self, name: str) -> str:
         """The message for a signal that does not exist."""
@@ -179,7 +182,12 @@ class System:
             main = [other for other in own if self.signals[other].recorded] or own
             return f"'{name}' has no main output. Name one of its ports, such as {', '.join(main[:6])}."
         broken = [str(key[1]) for key in self._broken if key[:1] == ("components",)]
-        return f"no signal '{name}'.{suggest(name, own or [*(signal.name for signal in known), *broken])}"
+        hint = suggest(name, own or [*(signal.name for signal in known), *broken])
+        if name == "time":
+            hint = " Add a component {type: expression, formula: time}, and name that."
+        elif name.lstrip("+-")[:1].isdigit() and not own and not hint.endswith("?"):
+            hint = " A constant is a plain number, with a decimal point and no unit or quotes."
+        return f"no signal '{name}'.{hint or ' Name a component, or component.port.'}"
 
 
 class Measure:

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from cosim.base.errors import InputError, Problem, suggest
 from cosim.base.settings import Settings
+from cosim.base.validation import Marker
 from cosim.kernel.component import Component, Kpi, type_name
 
 FAMILIES = ("fmi", "blocks", "instruments", "maintenance", "scada", "control", "monitoring")
@@ -77,7 +78,9 @@ def _parse(
 ) -> S:
     if not isinstance(data, Mapping):
         raise InputError("expected a mapping with a `type` and its options, such as {type: ..., ...}.")
-    if "type" not in data:
+    if any(str(key).startswith("type:") for key in data):
+        raise InputError("the key 'type' runs into its value. Put a space after each colon.")
+    if data.get("type", Marker.REMOVED) is Marker.REMOVED:
         raise InputError(f"the key 'type' is missing. Choose from: {', '.join(sorted(every()))}.")
     name = str(data["type"])
     if (kind := find(name)) is None:

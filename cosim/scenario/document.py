@@ -10,11 +10,13 @@ from cosim.base.errors import InputError, Key, Problem, suggest
 from cosim.base.fields import existing_path
 from cosim.base.settings import plain
 from cosim.base.text import read_text, shown
+from cosim.base.validation import Marker
 from cosim.scenario.bundled import bundled_path
 from cosim.scenario.yamlfile import parse_yaml
 
 MAX_EXTENDS = 20
 _NAMED_PARTS = ("components", "kpis")
+_SECTIONS = (*_NAMED_PARTS, "record")
 _DOTTED_NAMES = ("parameters", "inputs")
 """Mappings whose keys are a model's variables, and so may hold dots themselves."""
 
@@ -107,14 +109,28 @@ def _merged(base: Any, top: Any) -> Any:
         return top
     if isinstance(top.get("type"), str) and top["type"] != base.get("type"):
         return top
-    merged = base | {key: _merged(base.get(key), value) for key, value in top.items()}
-    return {key: value for key, value in merged.items() if not (key in base and top.get(key, 0) is None)}
+    merged = dict(base)
+    for key, value in top.items():
+        _put(merged, key, _merged(base.get(key), value))
+    return merged
+
+
+def _put(container: Any, key: str | int, value: Any) -> None:
+    if value is not None:
+        container[key] = value
+    elif isinstance(container, list) or container.get(key, Marker.REMOVED) is not Marker.REMOVED:
+        del container[key]
+    else:
+        container[key] = Marker.REMOVED  # validation tells an option that was not set from a misspelt one
 
 
 def _assign(data: dict[str, Any], path: str, value: Any, together: Mapping[str, Any]) -> Key:
     parts = path.strip().split(".")
     if not all(parts):
         raise InputError("expected a dotted path, such as components.uplink.loss.")
+    for section in _NAMED_PARTS if len(parts) > 1 and parts[0] not in (*data, *_SECTIONS) else ():
+        if isinstance(data.get(section), dict) and parts[0] in data[section]:
+            raise InputError(f"a path begins at the top of the scenario. Did you mean '{section}.{path}'?")
     named = data.get(parts[0], {}) if len(parts) > 2 and parts[0] in _NAMED_PARTS else None
     if isinstance(named, dict) and parts[1] not in named and f"{parts[0]}.{parts[1]}.type" not in together:
         raise InputError(f"there is no '{parts[1]}' among the {parts[0]}.{suggest(parts[1], named)}")
@@ -125,19 +141,15 @@ def _assign(data: dict[str, Any], path: str, value: Any, together: Mapping[str, 
         key = (*key, step)
         if not parts:
             break
-        if not isinstance(
-            container[step] if isinstance(container, list) else container.get(step), dict | list
-        ):
+        inner = container[step] if isinstance(container, list) else container.get(step)
+        if not isinstance(inner, dict | list):
+            if value is None and inner is not None and inner is not Marker.REMOVED:
+                raise InputError(f"{'.'.join(map(str, key))} is one value, with nothing in it to remove.")
             container[step] = {}
         container = container[step]
-        if is_distribution(container) and parts[0] not in container:
+        if is_distribution(container) and parts[0] not in container and value is not None:
             container.clear()
-    if value is not None:
-        container[step] = value
-    elif isinstance(container, list) or step in container:
-        del container[step]
-    else:
-        container[step] = None  # validation then tells an option that was not set from one that is misspelt
+    _put(container, step, value)
     return key
 
 

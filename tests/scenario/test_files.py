@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import cosim
+from cosim.cli.options import overrides
 from cosim.scenario.bundled import bundled
 from cosim.scenario.document import Document
 from cosim.scenario.schema import scenario_schema
@@ -142,10 +143,65 @@ def test_overrides_reach_lists_and_names_with_dots(load):
         ("components.lik.kp", "Did you mean 'lic'"),
         ("components.lic.limits.2", "list of 2"),
         ("sed", "'seed'"),
+        ("lic.kp", "Did you mean 'components.lic.kp'"),
     ],
 )
 def test_an_override_of_nothing_is_refused(load, path, message):
     assert message in problems_in(lambda: load(BASE).override({path: 1}))[0]
+
+
+@pytest.mark.parametrize("key", ["td", "bias", "unit"])
+def test_null_for_an_option_that_was_never_set_changes_nothing(load, key):
+    base = load(BASE)
+    assert base.override({f"components.lic.{key}": None, "seed": None}) == base
+    assert load(f"extends: a b.yaml\ncomponents: {{lic: {{{key}: null}}}}", "top.yaml") == base
+
+
+@pytest.mark.parametrize(
+    ("path", "message"),
+    [
+        ("components.lik", "nothing of this name to remove"),
+        ("kpis.eror", "nothing of this name to remove"),
+        ("components.lic.bais", "Did you mean 'bias'"),
+        ("components.lic.kp", "'kp' is missing"),
+        ("components.lic.kp.low", "is one value"),
+    ],
+)
+def test_null_for_what_cannot_be_removed_is_refused(load, path, message):
+    assert message in problems_in(lambda: load(BASE).override({path: None}))[0]
+
+
+def test_a_section_may_be_left_empty(load):
+    assert not load(BASE.replace("  error:", "  # error:").replace("{every: 1 min}", "")).kpis
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fix"),
+    [
+        ("kp: 1,", "kp: 1, bias: ,", "Give a value"),
+        ("kp: 1,", "kp: 1,5,", "decimal points"),
+        ("kp: 1,", "kp: '1',", "Remove the quotes"),
+        ("kp: 1,", "kp: 1, bias: 3 V,", "Leave out the unit"),
+        ("kp: 1,", "kp: 20 %,", "0.2 for 20 %"),
+        ("kp: 1,", "kp:1,", "space after the colon"),
+        ("type: pid", "type:pid", "space after each colon"),
+        ("setpoint: 2", "setpoint: 2 cm", "plain number"),
+        ("setpoint: 2", "setpoint: time", "formula: time"),
+        ("[0, 10]", "10", "square brackets"),
+        ("  error:", "  - error:", "no dash"),
+    ],
+)
+def test_a_slip_of_the_pen_is_told_with_its_fix(load, old, new, fix):
+    assert fix in "\n".join(problems_in(lambda: load(BASE.replace(old, new)).check()))
+
+
+def test_set_applies_in_order_and_finds_a_file_in_the_working_folder(load, tmp_path):
+    load(BASE, "sub/s.yaml")
+    (tmp_path / "flow.csv").write_text("time,q\n0,7\n")
+    whole = "components.Füllstand={type: source, file: flow.csv, unit: m}"
+    typed = overrides(["components.Füllstand.unit=a", whole, "components.Füllstand.unit=b"])
+    result = cosim.run("sub/s.yaml", overrides=typed)
+    assert (result.signals["Füllstand"][0], result.units["Füllstand"]) == (7, "b")
 
 
 def test_a_python_file_takes_paths_from_its_own_folder(load, tmp_path):
