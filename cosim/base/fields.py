@@ -36,7 +36,7 @@ def existing_path(value: object, folder: Path | None = None) -> Path:
     """The absolute path of a file or folder, relative to the file that names it."""
     if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
         raise ValueError("expected the path of a file.")
-    folders = [folder or getattr(value, "folder", None) or _folder.get() or Path.cwd()]
+    folders: list[Path] = [folder or getattr(value, "folder", None) or _folder.get() or Path.cwd()]
     if isinstance(value, SourceText) and not value.folder:
         folders.append(Path.cwd())  # it was typed on the command line
     try:

@@ -29,7 +29,7 @@ def overrides(assignments: list[str] | None) -> dict[str, Any]:
     """The values of `--set`, read as YAML."""
     from cosim.scenario.yamlfile import parse_yaml
 
-    values = {}
+    values: dict[str, Any] = {}
     for assignment in assignments or ():
         path, _, text = assignment.partition("=")
         if not text.strip():
