@@ -1,42 +1,32 @@
-"""The command line: parse, call, print. Exit status: 0 done, 2 bad input, 1 failed, 130 interrupted."""
+"""The command line: parse, call, print. Exit status: 0 done, 2 bad input, 1 failed, 130 interrupted.
+
+This module imports next to nothing, so that Ctrl-C is handled from the first moment.
+"""
 
 import io
-import pkgutil
+import os
 import signal
 import sys
+import threading
 from importlib import import_module
-from typing import Annotated
+from typing import TYPE_CHECKING
 
-import typer
-
-from cosim.base.errors import CosimError, InputError
-from cosim.cli import commands
+if TYPE_CHECKING:
+    import typer
 
 _FIRST = ("run", "study", "report", "check", "list", "new", "build", "inspect")
+_interrupted = threading.Event()
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from cosim.base.versions import versions
+def application() -> "typer.Typer":
+    import pkgutil
 
-        print(f"cosim {versions()['plant-cosim']}")
-        raise typer.Exit
+    import typer
 
+    from cosim.cli import commands, root
 
-def _cosim(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
-) -> None:
-    """Simulate a plant with its faulty instruments, maintenance, SCADA links and controllers.
-
-    Start with: cosim run quadtank/demo
-    """
-
-
-def application() -> typer.Typer:
     app = typer.Typer(
-        callback=_cosim,
+        callback=root.command,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -50,14 +40,47 @@ def application() -> typer.Typer:
 
 
 def main() -> None:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.unraisablehook = _unraisable
+    numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) != signal.SIG_IGN]
+    for number in numbers:
+        signal.signal(number, _interrupt)
+    try:
+        try:
+            _run()
+        finally:
+            for number in numbers:  # all that is left is Python's own shutting down
+                signal.signal(number, lambda *_: os._exit(130))
+    except BaseException:
+        # A library that is being imported may turn an interrupt into any other error.
+        if not _interrupted.is_set():
+            raise
+        sys.exit(130)
+
+
+def _run() -> None:
+    from cosim.base.errors import CosimError, InputError
+
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
         application()(prog_name="cosim")
     except CosimError as error:
-        print(error, file=sys.stderr)
+        if not (_interrupted.is_set() and isinstance(error, InputError)):
+            print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
-    except KeyboardInterrupt:
-        sys.exit(130)
+
+
+def _interrupt(*_: object) -> None:
+    _interrupted.set()
+    raise KeyboardInterrupt
+
+
+def _unraisable(report: "sys.UnraisableHookArgs") -> None:
+    """Python drops an interrupt that lands in a finaliser or in a callback from C. Have it come again."""
+    if not issubclass(report.exc_type, KeyboardInterrupt):
+        sys.__unraisablehook__(report)
+        return
+    again = threading.Timer(0.01, signal.raise_signal, [signal.SIGTERM])
+    again.daemon = True
+    again.start()

@@ -1,6 +1,7 @@
 """One run as the command line shows it: progress, then its KPIs and events."""
 
 import sys
+from collections import Counter
 from pathlib import Path
 
 from cosim.base.errors import RunError
@@ -39,22 +40,18 @@ def _kept(result: Result) -> str:
 
 def _print_events(result: Result) -> None:
     """How often each component logged each event. Changes of state are told apart by the new state."""
-    import pyarrow.compute as pc
-
-    events = result.arrow("events")
-    state = pc.if_else(pc.equal(events["event"], "state"), events["detail"], "")
-    counted = (
-        events.append_column("state", state)
-        .group_by(["component", "event", "state"])
-        .aggregate([([], "count_all")])
-    )
-    rows = sorted(
-        (row["component"], f"{row['event']} {row['state']}".strip(), row["count_all"])
-        for row in counted.to_pylist()
-    )
+    counts: Counter[tuple[str, str]] = Counter()
+    remarks: list[str] = []
+    # Arrow's own grouping would import pandas, which takes longer than a short run.
+    for batch in result.arrow("events").to_batches(2**16):
+        columns = (batch[name].to_pylist() for name in ("component", "event", "detail"))
+        for component, event, detail in zip(*columns, strict=True):
+            counts[component, f"state {detail}" if event == "state" else event] += 1
+            if event in ("note", "warning", "stop") and len(remarks) < _MOST_REMARKS:
+                remarks.append(f"{component}: {detail}")
+    rows = sorted((*kind, count) for kind, count in counts.items())
     print_table(["component", "event", "count"], rows[:_MOST_EVENT_ROWS])
     if len(rows) > _MOST_EVENT_ROWS:
         print(f"{len(rows) - _MOST_EVENT_ROWS} more kinds of event are in events.parquet.")
-    remarks = events.filter(pc.field("event").isin(["note", "warning", "stop"]))
-    for row in remarks.slice(0, _MOST_REMARKS).to_pylist():
-        print(cell(f"{row['component']}: {row['detail']}"))
+    for remark in remarks:
+        print(cell(remark))

@@ -18,8 +18,8 @@ class Rows:
         self.values: list[Any] = []
 
     def take(self) -> list[Any]:
-        """Remove and return the whole rows. A run that stops abruptly can leave part of one."""
-        whole = len(self.values) - len(self.values) % len(self.columns)
+        """Remove and return the whole rows. The last may be half written, also by another thread."""
+        whole = len(self.values) // len(self.columns) * len(self.columns)
         taken = self.values[:whole]
         del self.values[:whole]
         return taken

@@ -25,7 +25,7 @@ def batch_of(values: list[Any], schema: pa.Schema) -> pa.RecordBatch:
         column = values[index::width]
         try:
             if field.type == pa.string():
-                arrays.append(pa.array(column, pa.string()))
+                arrays.append(_texts(column))
             else:
                 numbers = pa.py_buffer(np.fromiter(column, np.float64, len(column)))
                 arrays.append(pa.Array.from_buffers(pa.float64(), len(column), [None, numbers]))
@@ -34,6 +34,20 @@ def batch_of(values: list[Any], schema: pa.Schema) -> pa.RecordBatch:
             row = next((row for row, value in enumerate(column) if not isinstance(value, kind)), 0)
             raise BadValue(field.name, column[row], values[row * width], values[: row * width]) from None
     return pa.RecordBatch.from_arrays(arrays, schema=schema)
+
+
+def _texts(column: list[Any]) -> pa.Array:
+    """As `pa.array` makes it, but that imports pandas, which takes longer than a short run."""
+    try:
+        joined = "".join(column)
+    except TypeError:
+        return pa.array(column, pa.string())
+    sizes = map(len, column if joined.isascii() else map(str.encode, column))
+    offsets = np.zeros(len(column) + 1, np.int32)
+    np.cumsum(np.fromiter(sizes, np.int32, len(column)), out=offsets[1:])
+    return pa.Array.from_buffers(
+        pa.string(), len(column), [None, pa.py_buffer(offsets), pa.py_buffer(joined.encode())]
+    )
 
 
 class BadValue(Exception):

@@ -5,7 +5,6 @@ import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from time import monotonic
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
 
@@ -13,10 +12,11 @@ from cosim.base.durations import SECOND, Duration
 from cosim.base.errors import InputError, RunError
 from cosim.base.interrupts import uninterrupted
 from cosim.blocks.source import Source
-from cosim.kernel.clock import Clock, Phase
+from cosim.kernel.clock import Phase
 from cosim.kernel.rows import Rows
 from cosim.kernel.signals import Signal
-from cosim.results.arrow import BadValue, batch_of, schema_of
+from cosim.results.arrow import schema_of
+from cosim.results.outlet import Outlet
 from cosim.results.result import KPI_COLUMNS, Result, StoredTables
 from cosim.results.store import FolderStore, MemoryStore
 from cosim.scenario.manifest import describe
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 FLUSH_SECONDS = 0.2
 """The wall time between hand-overs of rows. It bounds both the memory, and what a kill can lose."""
+OVERDUE_SECONDS = 1.0
+"""After this long without one, the run is idle or stuck within an instant, and another thread steps in."""
 
 
 class Simulation:
@@ -41,24 +43,20 @@ class Simulation:
         self._system = system = scenario.assemble()
         self._clock = system.clock
         self._result: Result | None = None
-        try:
+        self._kpis, self._closed, self._opened = Rows(KPI_COLUMNS), threading.Event(), False
+        with self._running():
             self._start()
             self._info = describe(scenario, system)
-            self._tables = system.tables | {"kpis": Rows(KPI_COLUMNS)}
-            self._schemas = {name: schema_of(rows.columns) for name, rows in self._tables.items()}
-            self._store = (
-                FolderStore(folder(), self._schemas, self._info, force)
-                if folder
-                else MemoryStore(self._schemas)
-            )
-        except BaseException:
-            with suppress(RunError):
-                system.close()
-            raise
-        self._flushed_at, self._closed = monotonic(), threading.Event()
-        threading.Thread(target=_pace, args=(weakref.ref(self._clock), self._closed), daemon=True).start()
-        with self._running():
+            with uninterrupted():
+                self._open(folder, force)
             self._clock.enter(0, Phase.REACT)
+
+    def _open(self, folder: Callable[[], Path] | None, force: bool) -> None:
+        tables = self._system.tables | {"kpis": self._kpis}
+        schemas = {name: schema_of(rows.columns) for name, rows in tables.items()}
+        self._store = FolderStore(folder(), schemas, self._info, force) if folder else MemoryStore(schemas)
+        self._outlet, self._opened = Outlet(tables, schemas, self._store), True
+        threading.Thread(target=_pace, args=(weakref.ref(self), self._closed), daemon=True).start()
 
     def _start(self) -> None:
         try:
@@ -138,7 +136,7 @@ class Simulation:
             while time > self._clock.now and not self._system.stopped:
                 if self._clock.run_before(time) and not self._system.stopped:
                     self._clock.enter(time, Phase.REACT)
-                if monotonic() - self._flushed_at > FLUSH_SECONDS / 2:
+                if self._outlet.waited > FLUSH_SECONDS / 2 or self._outlet.failure:
                     self._flush()
 
     @contextmanager
@@ -156,24 +154,19 @@ class Simulation:
             raise
 
     def _flush(self) -> None:
-        failure = None
         with uninterrupted():
-            for name, rows in self._tables.items():
-                values = rows.take()
-                while values:
-                    try:
-                        self._store.append(name, batch_of(values, self._schemas[name]))
-                        break
-                    except BadValue as bad:
-                        values, failure = bad.before, bad.error
-        self._flushed_at = monotonic()
-        if failure:
-            raise failure
+            self._outlet.flush()
+        if self._outlet.failure:
+            raise self._outlet.failure
 
     def _end(self, status: str, failure: RunError | None = None) -> RunError | None:
         """Close everything, whatever goes wrong on the way, and return the first failure."""
         with uninterrupted():
             self._closed.set()
+            if not self._opened:
+                with suppress(RunError):
+                    self._system.close()
+                return failure
             for step in (self._system.close, self._measure, self._flush):
                 try:
                     step()
@@ -202,11 +195,13 @@ class Simulation:
                 value, unit = self._system.kpis[name]()
             except Exception as error:
                 raise self._clock.failure(error, name) from error
-            self._tables["kpis"].values.extend((name, value, unit if kpi.unit is None else kpi.unit))
+            self._kpis.values.extend((name, value, unit if kpi.unit is None else kpi.unit))
 
 
-def _pace(clock: "weakref.ref[Clock]", closed: threading.Event) -> None:
+def _pace(simulation: "weakref.ref[Simulation]", closed: threading.Event) -> None:
     """Pause the clock at intervals of wall time, so that its hot loop need not watch that."""
-    while not closed.wait(FLUSH_SECONDS) and (running := clock()):
-        running.pause()
+    while not closed.wait(FLUSH_SECONDS) and (running := simulation()):
+        running._clock.pause()
+        if running._outlet.waited > OVERDUE_SECONDS:
+            running._outlet.flush()
         del running

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import cosim
+from cosim.results.store import FolderStore
 from tests.support import COMMAND, cli, environment
 
 ENDLESS = """\
@@ -37,12 +38,12 @@ def running(folder, *arguments, **options):
     assert not list((folder / "tmp").iterdir())
 
 
-def rows_in(folder):
+def rows_in(folder, at_least=1):
     """Waits for some rows."""
     deadline = time.monotonic() + 120
     while time.monotonic() < deadline:
         with warnings.catch_warnings(action="ignore"):
-            if (folder / "run.json").exists() and (rows := len(cosim.load(folder).signals)):
+            if (folder / "run.json").exists() and (rows := len(cosim.load(folder).signals)) >= at_least:
                 return rows
         time.sleep(0.05)
     raise AssertionError("the run wrote no rows")
@@ -123,3 +124,52 @@ def test_two_runs_at_once_build_the_same_plant_and_get_folders_of_their_own(tmp_
     first, second = (cosim.load(tmp_path / "runs" / name) for name in ("demo-1", "demo-2"))
     assert first.signals.equals(second.signals)
     assert first.events.equals(second.events)
+
+
+HANGING = """\
+import time, cosim
+class Hang(cosim.Component):
+    def build(self, ctx):
+        ctx.every(100, lambda: time.sleep(600), offset=100)
+"""
+
+
+def test_the_rows_before_a_component_hangs_reach_the_disk(folder):
+    (folder / "hang.py").write_text(HANGING)
+    hang = "components.hang={type: python, object: 'hang.py:Hang'}"
+    with running(folder, "run", "s.yaml", "--out", "out", "--set", hang) as process:
+        rows_in(folder / "out", 100)
+        process.kill()
+    with pytest.warns(UserWarning, match="incomplete"):
+        assert_whole(cosim.load(folder / "out"), 100)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "try: signal.raise_signal(signal.SIGTERM)\nexcept KeyboardInterrupt: raise ImportError from None",
+        "class Brief:\n    def __del__(self): signal.raise_signal(signal.SIGTERM)\nBrief()\nwhile True: pass",
+    ],
+    ids=["disguised", "dropped"],
+)
+def test_an_interrupt_during_an_import_is_still_an_interrupt(folder, code):
+    (folder / "s.py").write_text(f"import signal\n{code}")
+    done = cli("run", "s.py", cwd=folder)
+    assert (done.returncode, done.stderr.strip(), (folder / "runs").exists()) == (130, "", False)
+
+
+def test_an_interrupt_while_the_folder_is_made_leaves_a_closed_run(folder, monkeypatch):
+    def interrupted(*arguments):
+        signal.raise_signal(signal.SIGTERM)
+        return FolderStore(*arguments)
+
+    monkeypatch.setattr("cosim.scenario.simulation.FolderStore", interrupted)
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            cosim.run(folder / "s.yaml", out=folder / "out")
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    assert {item.name for item in (folder / "out").iterdir()} == FOUR_FILES
+    with pytest.warns(UserWarning, match="was interrupted"):
+        cosim.load(folder / "out")
