@@ -72,7 +72,7 @@ class Histogram:
             places = merged[places]
         low, high = places.reshape(2, -1)
         flat = low == high
-        self._knots, self._lumps = knots, np.bincount(low[flat], weights[flat], len(knots))
+        self._knots, self._lumps = knots, np.bincount(low[flat], weights[flat], len(knots)).astype(float)
         low, high, gaps = low[~flat], high[~flat], np.diff(knots)
         self._spreads = gaps * _range_sums(weights[~flat] / (knots[high] - knots[low]), low, high, len(gaps))
 
