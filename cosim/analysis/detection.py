@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import pandas as pd
+
+from cosim.analysis.data import Data, as_table
 from cosim.base.durations import SECOND
 from cosim.base.errors import InputError, Problem
 from cosim.kernel.clock import Phase
@@ -14,10 +16,7 @@ from cosim.kernel.signals import Signal
 from cosim.kernel.system import System
 from cosim.monitoring.samples import WholeRecord
 from cosim.scenario.catalogue import parse_component
-from cosim.tables import Table, read_table
-
-if TYPE_CHECKING:
-    import pandas as pd
+from cosim.tables import Table
 
 MAX_SAMPLES = 10**8
 _KEY = (
@@ -28,9 +27,9 @@ _KEY = (
 
 def detect(
     detector: Component | Mapping[str, Any],
-    table: "str | PathLike[str] | pd.DataFrame | Table",
+    table: Data,
     **options: Any,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Run a detector on a table, and give its ports at each row: `alarm`, `suspect`, and its own.
 
     The detector is a component, or a mapping as in a scenario, whose signals name the table's columns. Where
@@ -38,10 +37,8 @@ def detect(
     time 0. In a table without times, the rows follow each other at the detector's `every`, or else at 1 s.
     `options` are those of `read_table`.
     """
-    import pandas as pd
-
     component = parse_component(detector)
-    table = _read(table, options)
+    table = as_table(table, options)
     times = _times(table, getattr(component, "every", None))
     system = System(max(times[-1], 1), seed=0, replicate=0)
     system.build({_KEY: component})
@@ -61,7 +58,7 @@ def detect(
 
 def tune_limit(
     detector: Component | Mapping[str, Any],
-    table: "str | PathLike[str] | pd.DataFrame | Table",
+    table: Data,
     share: float,
     **options: Any,
 ) -> Component:
@@ -70,7 +67,7 @@ def tune_limit(
     The table should be healthy, and long enough to hold some tens of such false alarms. Rows that a chart
     does not judge, as it is still learning or they are missing, do not count.
     """
-    component, healthy = parse_component(detector), _read(table, options)
+    component, healthy = parse_component(detector), as_table(table, options)
     if "limit" not in type(component).model_fields:
         raise InputError(
             "this detector has no `limit` to tune. Choose one that has, such as a control chart."
@@ -104,12 +101,6 @@ def _lowest(enough: Callable[[float], bool]) -> float:
     ) > 1.0005 * low and middle < high:
         low, high = (low, middle) if enough(middle) else (middle, high)
     return high
-
-
-def _read(table: "str | PathLike[str] | pd.DataFrame | Table", options: Mapping[str, Any]) -> Table:
-    if isinstance(table, Table) and options:
-        raise InputError(f"the table is already read, so '{next(iter(options))}' comes too late. Drop it.")
-    return table if isinstance(table, Table) else read_table(table, **options)
 
 
 def _times(table: Table, every: int | None) -> list[int]:

@@ -9,7 +9,7 @@ HISTORY = (
     "Zeit;Füllstand [m]\n01.02.2024 10:00;0,1\n"
     "01.02.2024 10:01;4,5\n01.02.2024 10:02;Bad\n01.02.2024 10:03;0,2\n"
 )
-ARGUMENTS = ("chart.yaml", "history.csv", "--read", "date_order=dmy")
+ARGUMENTS = ("chart.yaml", "history.csv", "--date-order", "dmy")
 
 
 @pytest.fixture(autouse=True)

@@ -1,0 +1,11 @@
+from .cleaning import clean as clean
+from .correlation import align as align
+from .correlation import lag_matrix as lag_matrix
+from .correlation import lags as lags
+from .description import describe as describe
+from .description import moving_correlation as moving_correlation
+from .detection import detect as detect
+from .detection import tune_limit as tune_limit
+from .fault_fit import fit_faults as fit_faults
+from .model_fit import fit_model as fit_model
+from .state_map import map_states as map_states
