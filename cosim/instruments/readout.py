@@ -2,11 +2,10 @@
 
 import math
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 
-import numpy as np
-
+from cosim.base.distributions import Floats
 from cosim.instruments.health import Effect, Health
 from cosim.kernel.signals import Signal
 
@@ -21,15 +20,14 @@ class Readout:
     """
 
     __slots__ = (
+        "_draw",
         "_effect",
         "_health",
         "_high",
         "_low",
         "_noise",
         "_output",
-        "_rng",
         "_rounded",
-        "_sd",
         "_sense",
         "_source",
         "_truth",
@@ -42,13 +40,14 @@ class Readout:
         health: Health,
         *,
         sense: Effect | None,
-        noise: tuple[float, np.random.Generator],
+        noise: Callable[[int], Floats] | None,
         ends: tuple[float, float],
         resolution: float | None,
     ) -> None:
+        """`noise` draws that many values."""
         self._source, self._output, self._health, self._sense = source, output, health, sense
-        (self._sd, self._rng), (self._low, self._high) = noise, ends
-        self._noise: Iterator[float] | None = iter(()) if self._sd else None
+        self._draw, (self._low, self._high) = noise, ends
+        self._noise: Iterator[float] = iter(())
         self._rounded = _rounding(resolution, *ends) if resolution else None
         self._truth, self._effect = math.nan, health.effect
         health.watch(self._take_effect)
@@ -58,17 +57,17 @@ class Readout:
         if self._sense is not None:
             value = self._sense(value)
         noise = 0.0
-        if self._noise is not None:  # in every state, so that a fault leaves the later noise as it was
+        if self._draw is not None:  # in every state, so that a fault leaves the later noise as it was
             try:
                 noise = next(self._noise)
             except StopIteration:
-                self._noise = iter(array("d", self._rng.normal(0, self._sd, _BLOCK).tobytes()))
+                self._noise = iter(array("d", self._draw(_BLOCK).tobytes()))
                 noise = next(self._noise)
         if self._effect is not None:
-            value = self._effect(value)
             if self._health.replaces:
-                self._output.set(value)
+                self._output.set(self._effect(self._readable(value)))
                 return
+            value = self._effect(value)
         value += noise
         if value < self._low:
             value = self._low
@@ -79,6 +78,11 @@ class Readout:
     def error(self) -> float:
         reading: float = self._output.value
         return reading - self._truth
+
+    def _readable(self, value: float) -> float:
+        """Within the range and resolution, as a sensor that is stuck before its first reading keeps it."""
+        value = min(max(value, self._low), self._high)
+        return value if self._rounded is None else self._rounded(value)
 
     def _take_effect(self) -> None:
         self._effect = self._health.effect

@@ -3,13 +3,15 @@
 import math
 from collections import deque
 from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from functools import partial
+from typing import Annotated, Literal, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, PlainValidator, WithJsonSchema
 
+from cosim.base.distributions import RandomNumber
 from cosim.base.durations import SECOND, UNITS, Duration, Period
 from cosim.base.errors import Problem
-from cosim.base.fields import Limits, NonNegative, Positive, SignalName
+from cosim.base.fields import Limits, Positive, SignalName
 from cosim.base.validation import missing_key
 from cosim.instruments.curve import Curve
 from cosim.instruments.faults import Faults
@@ -44,6 +46,22 @@ _CLASSES = {
 }
 
 
+def _noise(value: object) -> float | RandomNumber:
+    noise = RandomNumber.parse(value)
+    if noise.kind != "fixed":
+        return noise
+    if noise.mean < 0:
+        raise ValueError(f"a bare number is a standard deviation, so at least 0, and this is {noise.mean:g}.")
+    return noise.mean
+
+
+_Noise = Annotated[
+    float | RandomNumber,
+    PlainValidator(_noise),
+    WithJsonSchema(RandomNumber.json_schema() | {"title": "standard deviation or distribution"}),
+]
+
+
 class Sensor(Lagging):
     """Samples a signal at 0, `every`, and so on.
 
@@ -66,8 +84,9 @@ class Sensor(Lagging):
     """A measuring time: each sample is the mean over this long before it."""
     delay: Duration | None = None
     """How long after its sampling a value is reported. Until the first one, the output is NaN."""
-    noise: NonNegative | None = None
-    """The standard deviation of white noise. By default none, or with a preset, 2.5 % of the range's top."""
+    noise: _Noise | None = None
+    """The standard deviation of normal white noise, or the distribution of what is added to each sample. By
+    default none, or with a preset, a standard deviation of 2.5 % of the range's top."""
     range: Limits = (-math.inf, math.inf)
     """The [low, high] to which readings are clipped."""
     resolution: Positive | None = None
@@ -95,13 +114,13 @@ class Sensor(Lagging):
         if delay:
             source, sense = _delayed(ctx, source, sense, period)
         error = ctx.output("error", like=output)
-        sd = _PRESET_NOISE * abs(self.range[1]) if self.preset and self.noise is None else self.noise
+        noise = self._noise_distribution()
         readout = Readout(
             source,
             output,
             Health(ctx, self.faults, output, self.range, sampled=True),
             sense=sense,
-            noise=(sd or 0.0, ctx.rng("noise")),
+            noise=partial(noise.draw, ctx.rng("noise")) if noise else None,
             ends=self.range,
             resolution=self.resolution,
         )
@@ -109,6 +128,12 @@ class Sensor(Lagging):
         # The error is computed only when it is read, and its followers wake with those of the reading.
         error.compute(readout.error, continuous=False)
         ctx.on_start(lambda: output.followers.extend(error.followers))
+
+    def _noise_distribution(self) -> RandomNumber | None:
+        if isinstance(self.noise, RandomNumber):
+            return self.noise
+        sd = _PRESET_NOISE * abs(self.range[1]) if self.preset and self.noise is None else self.noise
+        return RandomNumber("normal", (0.0, sd)) if sd else None
 
     def _sensing(self, ctx: Context, source: Signal, period: Period) -> Effect | None:
         """What turns the true value at a sample into the value that a healthy sensor senses."""

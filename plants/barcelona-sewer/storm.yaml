@@ -23,10 +23,7 @@ components:
   p19: &gauge {type: sensor, input: rain1, every: 5 min, curve: [-0.05, 1], resolution: 0.1}
   p16: {<<: *gauge, input: rain2}
   p20: {<<: *gauge, input: rain3}
-  # Wide normal noise, wrapped by %, is uniform: here within 5 m3/s.
-  noise: {type: sensor, input: zero, every: 5 min, noise: 1000}
-  surface: {type: expression, formula: plant.q2 + noise % 10 - 5, unit: m3/s}
-  l47: {type: sensor, input: surface, every: 5 min}
+  l47: {type: sensor, input: plant.q2, every: 5 min, noise: {uniform: [-5, 5]}}
 
   monitor:
     type: set_membership

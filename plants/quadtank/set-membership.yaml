@@ -19,13 +19,9 @@ components:
   leak3: {type: source, points: [[0 s, 0], [10 min, 0.0355]]}
   leak4: {type: source, points: [[0 s, 0]]}
 
-  # The method needs bounded noise. Wide normal noise, wrapped by %, is uniform: here within 0.1 cm.
-  noise1: {type: sensor, input: voltage, every: 1 s, noise: 10}
-  noise2: {type: sensor, input: voltage, every: 1 s, noise: 10}
-  surface1: {type: expression, formula: plant.h1 + noise1 % 0.2 - 0.1, unit: cm}
-  surface2: {type: expression, formula: plant.h2 + noise2 % 0.2 - 0.1, unit: cm}
-  lt1: {type: sensor, input: surface1, every: 1 s}
-  lt2: {type: sensor, input: surface2, every: 1 s}
+  # The method needs bounded noise.
+  lt1: {type: sensor, input: plant.h1, every: 1 s, noise: {uniform: [-0.1, 0.1]}}
+  lt2: {type: sensor, input: plant.h2, every: 1 s, noise: {uniform: [-0.1, 0.1]}}
 
   monitor:
     type: set_membership

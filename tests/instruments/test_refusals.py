@@ -76,6 +76,8 @@ def test_bad_faults(faults, text):
     [
         (sensor, {"every": None}, "'every' is missing"),
         (sensor, {"preset": "A"}, "Add `range` or `noise`"),
+        (sensor, {"noise": -1}, "a standard deviation, so at least 0"),
+        (sensor, {"noise": {"uniform": 0.1}}, "{uniform: [low, high]}"),
         (sensor, {"lag": 1, "t90": 2}, "not both"),
         (sensor, {"order": 2}, "Add `lag` or `t90`"),
         (sensor, {"lag": 1, "order": 1000}, "at most 20"),

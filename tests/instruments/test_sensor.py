@@ -23,6 +23,20 @@ def test_noise_is_normal_and_white():
     assert abs(np.corrcoef(noise[1:], noise[:-1])[0, 1]) < 4 / math.sqrt(len(noise))
 
 
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [({"uniform": [-0.1, 0.1]}, stats.uniform(-0.1, 0.2)), ({"exponential": 2}, stats.expon(0, 2))],
+)
+def test_noise_may_be_any_distribution(given, expected):
+    noise = column(sensor(0, duration=5000, noise=given))
+    assert stats.kstest(noise, expected.cdf).pvalue > 0.001
+    assert (expected.pdf(noise) > 0).all()
+
+
+def test_a_bare_number_is_the_normal_noise_of_that_standard_deviation():
+    assert_array_equal(column(sensor(noise=0.5)), column(sensor(noise={"normal": [0, 0.5]})))
+
+
 def test_the_range_clips_after_the_noise():
     readings = column(sensor(0, duration=4000, noise=1, range=[0, 1]))
     assert (readings.min(), readings.max()) == (0, 1)
@@ -175,6 +189,12 @@ def test_stuck_from_the_start_holds_the_first_value():
     assert_array_equal(
         column(sensor([[1, 4], [2, 5]], 2, faults=script({"at": 0, "state": "stuck"}))), [NAN, 4, 4]
     )
+
+
+@pytest.mark.parametrize(("options", "expected"), [({"range": [0, 4]}, 4), ({"resolution": 3}, 6)])
+def test_a_sensor_that_is_stuck_from_the_start_gives_a_value_that_it_can_show(options, expected):
+    readings = column(sensor([[0, 5], [1, 1]], 2, faults=script({"at": 0, "state": "stuck"}), **options))
+    assert_array_equal(readings, [expected] * 3)
 
 
 def test_faults_and_calibrations_silence_the_noise_and_do_not_shift_it():
