@@ -7,13 +7,14 @@ from operator import mul
 from typing import Annotated
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from cosim.base.distributions import Floats
 from cosim.base.durations import Duration, Period
 from cosim.base.errors import Problem
 from cosim.base.fields import Limits, Number, Positive, SignalName
 from cosim.control.sampling import held
+from cosim.kernel.assets import one_or_more
 from cosim.kernel.clock import Phase
 from cosim.kernel.component import Component
 from cosim.kernel.context import Context
@@ -21,15 +22,7 @@ from cosim.kernel.context import Context
 MAX_ORDER = 10
 
 
-def _listed(value: object) -> object:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-_Times = Annotated[
-    tuple[Duration, ...],
-    Field(max_length=MAX_ORDER),
-    BeforeValidator(_listed, json_schema_input_type=Duration | tuple[Duration, ...]),
-]
+_Times = Annotated[tuple[Duration, ...], Field(max_length=MAX_ORDER), one_or_more(Duration, or_none=True)]
 _Polynomial = Annotated[tuple[Number, ...], Field(min_length=1, max_length=MAX_ORDER + 1)]
 
 

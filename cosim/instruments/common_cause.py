@@ -6,11 +6,10 @@ from typing import Any
 import simpy
 
 from cosim.base.distributions import RandomDuration
-from cosim.base.durations import Duration
 from cosim.base.errors import Problem
 from cosim.base.fields import Probability
 from cosim.instruments.health import Health
-from cosim.kernel.assets import OK, Names, find_assets
+from cosim.kernel.assets import OK, Names, Times, find_assets
 from cosim.kernel.component import Component
 from cosim.kernel.context import Context
 
@@ -29,8 +28,8 @@ class CommonCause(Component):
     """The state that they are put into."""
     every: RandomDuration | None = None
     """The time from one strike to the next."""
-    at: tuple[Duration, ...] = ()
-    """Given times of strikes."""
+    at: Times = ()
+    """The time of a strike, or a list of them."""
     probability: Probability = 1.0
     """The chance that a strike hits each one."""
     lasts: RandomDuration | None = None

@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator
 
+from cosim.base.durations import Duration
 from cosim.base.errors import suggest
 from cosim.base.fields import ComponentName
 from cosim.kernel.context import Context
@@ -15,23 +16,27 @@ CALIBRATION = "calibration"
 MAINTENANCE = "maintenance"
 OFFLINE = (CALIBRATION, MAINTENANCE)
 """The states of an asset that is out of service on purpose."""
-NO_FAULTS = (OK, *OFFLINE, "self_calibration")
+UPKEEP = (*OFFLINE, "self_calibration")
+"""The states in which an asset is not `ok`, and yet has no fault."""
+NO_FAULTS = (OK, *UPKEEP)
 """Every other state is a fault."""
 
 
-def one_or_more(item: Any) -> BeforeValidator:
-    """Lets a single word stand for a list of `item`s."""
+def one_or_more(item: Any, or_none: bool = False) -> BeforeValidator:
+    """Lets a single word or number stand for a list of `item`s, which may be empty only with `or_none`."""
 
     def listed(given: object) -> object:
-        if isinstance(given, list | tuple) and not given:
+        if isinstance(given, list | tuple) and not given and not or_none:
             raise ValueError("the list is empty. Name at least one.")
-        return [given] if isinstance(given, str) else given
+        return [given] if isinstance(given, str | int | float) else given
 
     return BeforeValidator(listed, json_schema_input_type=item | list[item])
 
 
 Names = Annotated[tuple[ComponentName, ...], one_or_more(ComponentName)]
 """A name, or a list of them."""
+Times = Annotated[tuple[Duration, ...], one_or_more(Duration, or_none=True)]
+"""A time, or a list of them."""
 
 
 class Maintainable(ABC):

@@ -10,7 +10,7 @@ from cosim.base.durations import Duration, Period
 from cosim.base.errors import Key, Problem
 from cosim.base.fields import ComponentName, NonNegative, Probability, SignalName
 from cosim.base.settings import Settings
-from cosim.kernel.assets import Names
+from cosim.kernel.assets import Names, Times
 from cosim.kernel.component import Component
 from cosim.kernel.context import Context
 from cosim.maintenance.crew import NO_TIME
@@ -42,7 +42,7 @@ class When(Settings):
 class Maintenance(Component):
     """A policy: when to do what to which assets. Each asset has at most one open order of each policy.
 
-    The output is the number of open orders.
+    The output is the number of open orders. Ports: `finished`, the count of those that ended with that event.
 
     Events, with the asset as their detail: `raised`, or `skipped` while an order is open; `awaiting_part`;
     `called_out`; `assigned`; `started`; `paused` and `resumed`; and at the end `finished`, `failed` or
@@ -61,8 +61,8 @@ class Maintenance(Component):
     """Raise work at this period: at T, 2T, and so on."""
     first: Duration | None = None
     """When `every` first raises work. By default, after one period."""
-    at: tuple[Duration, ...] = ()
-    """Raise work at these times."""
+    at: Times = ()
+    """Raise work at this time, or at these."""
     age: Period | None = None
     """Raise work this long after the last such work, or more thorough work, of any policy."""
     when: When | None = None

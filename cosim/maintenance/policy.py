@@ -32,11 +32,12 @@ def check_states(
 
 
 class Policy:
-    """What a policy's assets share: the crew, the store, and the count of open orders."""
+    """What a policy's assets share: the crew, the store, and the counts of orders."""
 
     def __init__(self, ctx: Context, settings: "Maintenance") -> None:
         self.ctx, self.settings, self.office = ctx, settings, ctx.shared(Office)
         self.open_orders = ctx.output(initial=0.0)
+        self._finished = ctx.output("finished", initial=0.0)
         self.workforce = self._find_workforce() or Workforce(ctx, Crew(), math.inf)
         self.shelf = (
             ctx.find(settings.spares, Shelf, "store of spares", key=("spares",)) if settings.spares else None
@@ -57,6 +58,8 @@ class Policy:
 
     def note(self, order: Order, stage: str) -> None:
         self.ctx.log(stage, order.book.name)
+        if stage == "finished":
+            self._finished.set(self._finished.value + 1)
         for listener in self.office.listeners:
             listener(order, stage)
 

@@ -8,12 +8,14 @@ from cosim.base.durations import SECOND, Duration
 from cosim.base.errors import Problem
 from cosim.base.fields import ComponentName, SignalName
 from cosim.base.formula import is_true
-from cosim.kernel.assets import OFFLINE, OK
+from cosim.kernel.assets import OK, UPKEEP
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context
 from cosim.kernel.signals import Signal
 from cosim.monitoring.scoring import Fault, Score
 from cosim.results.window import WindowKpi, ratio
+
+_Truths = ComponentName | tuple[ComponentName, ...] | dict[str, SignalName]
 
 
 class DetectionKpi(WindowKpi):
@@ -24,12 +26,12 @@ class DetectionKpi(WindowKpi):
 
     detector: ComponentName
     """The detector to score. Any signal that is true during an alarm will do, but for isolation."""
-    faults: tuple[ComponentName, ...] | dict[str, SignalName]
+    faults: _Truths
     """The components whose `state` tells the truth. Or a mapping from each suspect's name to a `state` port,
     or to a signal that is true during the fault: `{lt1: lt1.state, tank3: leak}`."""
     grace: Duration = Duration(0)
     """How long after a fault's end an alarm still belongs to it."""
-    ignore: tuple[str, ...] = OFFLINE
+    ignore: tuple[str, ...] = UPKEEP
     """States that are no fault to detect, but in which an alarm is not false either. A fault that is still
     there afterwards is the same fault."""
 
@@ -66,6 +68,8 @@ class DetectionKpi(WindowKpi):
     def _truths(self, ctx: Context) -> dict[str, Signal]:
         if isinstance(self.faults, dict):
             return {name: ctx.input(at, key=("faults", name), text=None) for name, at in self.faults.items()}
+        if isinstance(self.faults, str):
+            return {self.faults: ctx.input(f"{self.faults}.state", key=("faults",), text=True)}
         return {
             name: ctx.input(f"{name}.state", key=("faults", index), text=True)
             for index, name in enumerate(self.faults)
@@ -102,7 +106,7 @@ class MissedFaults(DetectionKpi):
 class FalseAlarms(DetectionKpi):
     """The number of times that the alarm rose while there was no fault."""
 
-    faults: tuple[ComponentName, ...] | dict[str, SignalName] = ()
+    faults: _Truths = ()
     """As for `detection_delay`. Without any, every alarm is false."""
 
     def measure(self, faults: list[Fault], false_alarms: int) -> float:

@@ -9,9 +9,8 @@ components:
     action: repair
     when: {signal: monitor.suspect}
     takes: {lognormal: [4 h, 1 h]}
-  finished: {type: expression, formula: fix == 0}     # rises as the last open order closes
-  reactor1: {reset: finished}
-  reactor2: {reset: finished}
+  reactor1: {reset: fix.finished}
+  reactor2: {reset: fix.finished}
 kpis:
   time_faulty: {type: time_in, signal: pump2.state, state: pulsation}
   time_in_alarm: {type: time_in, signal: monitor}

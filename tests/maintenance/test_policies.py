@@ -6,7 +6,7 @@ from scipy import stats
 import cosim
 from cosim.kernel.assets import Maintainable
 from tests.maintenance.support import asset, crew, logged, on_failure, policy, run, times
-from tests.support import problems_in
+from tests.support import problems_in, simulate
 
 
 def points(*pairs):
@@ -256,3 +256,9 @@ def test_bad_policies(options, text):
     others = {"a": asset(), "c": crew(), "contractor": crew(shifts=[]), "other": policy(every=1)}
     (problem,) = problems_in(lambda: run(9, p=policy(**{"every": 5} | options), **others))
     assert text in problem
+
+
+@pytest.mark.parametrize(("fails", "expected"), [(0, [0, 0, 0, 0, 1, 1, 1, 2]), (1, [0] * 8)])
+def test_the_port_finished_counts_work_as_it_ends_unless_it_failed(fails, expected):
+    components = {"a": asset(), "fix": policy(every=3, takes=1, fails=fails)}
+    assert simulate(components, 7, 1, ["fix.finished"]).signals["fix.finished"].tolist() == expected

@@ -88,3 +88,15 @@ def test_a_suspect_with_a_fault_of_its_own_does_not_count_against_another():
 def test_without_a_detection_there_is_no_delay():
     delay, detected, missed, _, isolation = scores([0, 0], {"x": [0, 1]})
     assert isnan(delay) and isnan(isolation) and (detected, missed) == (0, 1)
+
+
+@pytest.mark.parametrize("state", ["calibration", "self_calibration"])
+def test_upkeep_is_no_fault_and_an_alarm_in_it_is_not_false(state):
+    asset = {"type": "asset", "faults": {"script": [{"at": 1, "state": state, "until": 3}]}}
+    kinds = ("detected_faults", "missed_faults", "false_alarms")
+    result = cosim.Scenario(
+        duration=6,
+        components={"a": asset, "alarm": steps(0, 0, 1, 0, 0, 1)},
+        kpis={kind: {"type": kind, "detector": "alarm", "faults": "a"} for kind in kinds},
+    ).run()
+    assert result.kpis.tolist() == [0, 0, 1]
