@@ -68,10 +68,13 @@ class Health(Maintainable):
 
     def strike(self, state: str, lasts: int | None) -> None:
         """Suffer an outside cause: for a time, or as if by a transition. A worse fault stays as it is."""
-        if self._faults.severity(state) < self._faults.severity(self._chain.state):
+        severity = self._faults.severity
+        if severity(state) < severity(self._chain.state):
             return
         if lasts is not None:
-            self._ctx.after(lasts, partial(self._lift, self._impose(self._begin(state))))
+            worse = (n for n, other in enumerate(self._stack) if severity(other.state) > severity(state))
+            episode = self._impose(self._begin(state), beneath=next(worse, None))
+            self._ctx.after(lasts, partial(self._lift, episode))
         elif state != self._chain.state:
             self._chain.restart(state)
             self._replace_bottom(state)
@@ -100,8 +103,8 @@ class Health(Maintainable):
         self._stack[0] = self._begin(state)
         self._changed()
 
-    def _impose(self, episode: _Episode) -> _Episode:
-        self._stack.append(episode)
+    def _impose(self, episode: _Episode, beneath: int | None = None) -> _Episode:
+        self._stack.insert(len(self._stack) if beneath is None else beneath, episode)
         self._changed()
         return episode
 

@@ -212,6 +212,15 @@ def test_a_common_cause_leaves_a_worse_fault(lasts):
     assert history(script({"at": 1, "state": "failure"}), 3, cause) == [(1, "failure")]
 
 
+def test_a_common_cause_that_lasts_waits_beneath_a_worse_one():
+    cause = {"type": "common_cause", "assets": "it", "lasts": 4}
+    causes = {
+        "cut": cause | {"state": "no_signal", "at": 2},
+        "frost": cause | {"state": "stuck", "at": "4 s"},
+    }
+    assert history({}, 10, causes) == [(2, "no_signal"), (6, "stuck"), (8, "ok")]
+
+
 def test_settings_survive_their_document_and_pickling():
     faults = AMMONIA | script({"at": "1 d", "state": "failure", "output": math.nan})
     faults["transitions"] = faults["transitions"] | {"stuck": {"ok": cosim.Duration.parse(1)}}
