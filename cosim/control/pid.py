@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Literal
 
+from pydantic import StrictBool
+
 from cosim.base.durations import Duration, Period
 from cosim.base.errors import Problem
 from cosim.base.fields import ComponentName, Input, Limits, Number, SignalName
@@ -49,8 +51,9 @@ class Pid(Component):
     """What is really applied, such as a selector's output. The integral follows it within `tt`, or `ti`."""
     inner: ComponentName | tuple[ComponentName, ...] = ()
     """The PIDs whose set points rise with this output. The integral stops while none of them can follow."""
-    manual: Input | None = None
-    """While this is true, the output is `manual_output`. With `ti`, the return is bumpless."""
+    manual: Input | StrictBool | None = None
+    """A signal or a constant. While it is true, the output is `manual_output`. With `ti`, the return is
+    bumpless."""
     manual_output: Input | None = None
     """The output in manual mode. By default it is `track`, or else the output stays where it was."""
     on_stale: Literal["hold", "continue"] = "hold"

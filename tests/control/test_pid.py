@@ -137,3 +137,9 @@ def test_the_outer_loop_integrates_while_any_inner_one_can_follow():
 )
 def test_refusals(options, message):
     assert message in refusal(y=series([0]), c=pid(**options))
+
+
+@pytest.mark.parametrize(("manual", "expected"), [(True, 7), (False, 2)])
+def test_manual_may_be_true_or_false(manual, expected):
+    controller = pid(ti=None, manual=manual, manual_output=7)
+    same(column(run(1, y=series([-1]), c=controller), "c"), [expected] * 2)
