@@ -18,6 +18,23 @@ class Message:
         """The copies on their way, and the sender for as long as it may send another."""
 
 
+class Copy:
+    """A message on its way: the `Outcome` of its transmission.
+
+    A `partial` would do, but is four objects, and in a long queue the garbage collector visits them all.
+    """
+
+    __slots__ = ("_backfill", "_ledger", "_message", "_sample")
+
+    def __init__(self, ledger: "Ledger", message: Message, sample: Sample, backfill: bool = False) -> None:
+        self._ledger, self._message, self._sample, self._backfill = ledger, message, sample, backfill
+
+    def __call__(self, arrived: bool) -> None:
+        if arrived:
+            self._ledger.deliver(self._message, self._sample, self._backfill)
+        self._ledger.release(self._message)
+
+
 class Receipt(NamedTuple):
     """What became of a message, for KPIs."""
 

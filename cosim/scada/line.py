@@ -1,7 +1,9 @@
 """A line that transmits one frame at a time, and the queue for it.
 
-SimPy's own `PriorityResource` sorts its whole queue at each request, and can neither drop a waiting request
-for a more urgent one nor let the requests of one instant compete. Here the queue's length costs nothing.
+It acts as a resource of capacity 1 on SimPy's clock, but derives from none of SimPy's. Those make an event of
+each request and each release, where a frame here needs one in all. They grant a request as it is made, so the
+frames of one instant could not compete by priority, and they cannot drop a waiting request for a more urgent
+one. `PriorityResource` also sorts its whole queue at each request. Here the queue's length costs nothing.
 """
 
 from bisect import insort

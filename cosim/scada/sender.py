@@ -10,7 +10,7 @@ from pydantic import Field
 from cosim.base.durations import UNITS, Period
 from cosim.base.settings import Settings
 from cosim.kernel.context import Context
-from cosim.scada.ledger import Ledger, Message
+from cosim.scada.ledger import Copy, Ledger, Message
 from cosim.scada.medium import Outcome
 from cosim.scada.receiver import Sample
 from cosim.scada.route import Route
@@ -49,17 +49,13 @@ class Sender:
         elif self._room and self._route.down:
             self._keep(message, sample)
         else:
-            self._route.forth(partial(self._land, message, sample, False))
-
-    def _land(self, message: Message, sample: Sample, backfill: bool, arrived: bool) -> None:
-        if arrived:
-            self._ledger.deliver(message, sample, backfill)
-        self._ledger.release(message)
+            self._route.forth(Copy(self._ledger, message, sample))
 
     def _insist(self, message: Message, sample: Sample, backfill: bool, then: Outcome) -> None:
         """Transmit until it is acknowledged or the retries are spent, and tell `then` which."""
         assert self._acknowledge
         timeout, retries, over = self._acknowledge.timeout, self._acknowledge.retries, False
+        copy = Copy(self._ledger, message, sample, backfill)
 
         def end(confirmed: bool) -> None:
             nonlocal over
@@ -68,7 +64,7 @@ class Sender:
                 then(confirmed)
 
         def land(arrived: bool) -> None:
-            self._land(message, sample, backfill, arrived)
+            copy(arrived)
             if arrived:
                 self._route.back(lambda heard: end(True) if heard else None)
 
@@ -109,12 +105,13 @@ class Sender:
             self._forwarding = False
             return
         message, sample = self._store.popleft()
+        copy = Copy(self._ledger, message, sample, backfill=True)
 
         def go_on(done: bool) -> None:
             if self._acknowledge and not done:
                 self._store.appendleft((message, sample))
             else:
-                self._land(message, sample, True, done)
+                copy(done)
             self._forwarding = False
             self._tend_store()
 
