@@ -38,7 +38,7 @@ class Link(MediumOptions, Component):
     input: SignalName
     """The signal to carry."""
     every: Period | None = None
-    """Read the input at 0, `every`, and so on. By default, at each of its updates."""
+    """Read the input at 0, `every`, and so on. By default, its initial value and each update."""
     timeout: Period | None = None
     """The age at which the output turns stale. Before the first message, it counts from time 0."""
     on_stale: Literal["hold", "nan"] | AnyNumber = "hold"

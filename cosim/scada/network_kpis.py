@@ -122,11 +122,13 @@ class TimeStale(WindowKpi):
     def build(self, ctx: Context) -> Read:
         if not (ledger := ctx.find(self.link, Ledger, "link")):
             return _unknown
-        signal = ledger.receiver.stale.name
+        receiver, signal = ledger.receiver, ledger.receiver.stale.name
+        if not receiver.can_turn_stale:
+            ctx.problem(f"'{self.link}' never turns stale. Give it a `timeout`.", "link")
         return TimeIn(signal=signal, share=self.share, start=self.start, end=self.end).build(ctx)
 
 
-class Utilisation(WindowKpi):
+class ChannelUtilisation(WindowKpi):
     """The share of the time, from 0 to 1, in which a channel transmits or turns around."""
 
     channel: ComponentName

@@ -46,6 +46,7 @@ class Reader:
             self._reporting = self._ctx.every(every, scan, writes=writes)
         else:
             self._reporting = self._ctx.follow([source], scan, writes=writes, initially=False)
+            self._ctx.after(0, self._report_initial)
         if integrity:
             self._reporting.grids.add(Grid(int(integrity)))
 
@@ -69,6 +70,11 @@ class Reader:
 
         task = self._ctx.follow([], answer, writes=(), initially=False)
         return request
+
+    def _report_initial(self) -> None:
+        """An input that starts with a value, as an alarm does, may not be updated until that changes."""
+        if self._reporting and not self._source.continuous and not math.isnan(self._source.value):
+            self._clock.wake(self._reporting)
 
     def _read(self) -> Sample:
         source = self._source

@@ -36,6 +36,7 @@ class Receiver:
     ) -> None:
         """`substitute` is the output while it is stale, or None to hold the newest value."""
         self._ctx, self._clock, self._timeout, self._substitute = ctx, ctx.clock, timeout, substitute
+        self._source = source
         self.output, self.age = ctx.output(like=source), ctx.output("age", unit="s")
         self.stale = self.output.stale = ctx.output("stale", initial=0.0)
         self.age.ramp(math.nan, 0.0)
@@ -48,6 +49,11 @@ class Receiver:
             self._expire()
             # A message that comes in the very instant of the time-out undoes it before anything reads it.
             ctx.follow([self.stale], self._log, phase=Phase.OBSERVE, initially=False)
+
+    @property
+    def can_turn_stale(self) -> bool:
+        """By a timeout of its own, or as its input does. Ask once all components are built."""
+        return bool(self._timeout or self._source.stale)
 
     def accept(self, sample: Sample, backfill: bool) -> str:
         """Take a message that arrives for the first time, and return its quality."""

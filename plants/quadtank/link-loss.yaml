@@ -50,4 +50,4 @@ kpis:
   level_error: {type: rmse, signal: plant.h1, reference: 16}
   alarm_delay: {type: alarm_delay, signal: plant.h1, seen: level, below: 14, above: 18, end: 40 min}
   blind: {type: time_stale, link: level}
-  radio_load: {type: utilisation, channel: radio, end: 20 min}
+  radio_load: {type: channel_utilisation, channel: radio, end: 20 min}

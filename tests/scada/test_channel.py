@@ -54,7 +54,7 @@ def test_a_dead_station_takes_no_air_time_but_what_is_sent_to_it_does():
 
 def test_utilisation_by_direction():
     network = shot("a") | shot("b", 0.5, direction="down", size=300)
-    kind = {"type": "utilisation", "channel": "radio"}
+    kind = {"type": "channel_utilisation", "channel": "radio"}
     kpis = {"up": kind | {"direction": "up"}, "down": kind | {"direction": "down"}, "either": kind}
     result = run(10, network | {"radio": channel(bit_rate=800, duplex="full")}, kpis=kpis)
     assert result.kpis.to_dict() == pytest.approx({"up": 0.1, "down": 0.3, "either": 0.35})

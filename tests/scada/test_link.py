@@ -28,6 +28,17 @@ def test_each_update_is_a_message_even_if_the_value_is_the_same():
     assert_array_equal(result.signals.iloc[-1], [NAN, 3])
 
 
+def test_an_initial_value_is_sent_once_whether_or_not_it_is_updated_at_the_start():
+    network = {
+        "quiet": {"type": "crew"},
+        "pid": {"type": "pid", "input": "clock", "every": 10, "setpoint": 1, "kp": 3},
+        "slow": {"type": "sensor", "input": "clock", "every": 10, "delay": 5},
+    }
+    links = {f"{name}_link": link(name) for name in network}
+    result = run(1, network | links, [*links, *(f"{name}.sent" for name in links)])
+    assert_array_equal(result.signals.iloc[-1], [0, 3, NAN, 1, 1, 0])
+
+
 def test_the_kpis_of_the_age_are_those_of_its_sawtooth():
     kpis = {kind: {"type": kind, "signal": "up.age"} for kind in ("mean", "min", "max")}
     kpis["p90"] = {"type": "percentile", "signal": "up.age", "percent": 90}

@@ -88,3 +88,11 @@ def test_a_bad_channel(network, advice):
 def test_a_kpi_of_what_is_no_link(kind):
     message = refusal({"up": link()}, kpis={"k": {"type": kind, "link": "clock"}})
     assert message == "kpis.k.link: 'clock' is no link. Choose from: up."
+
+
+def test_the_time_stale_of_a_link_that_cannot_turn_stale():
+    kpis = {"k": {"type": "time_stale", "link": "up"}}
+    assert (
+        refusal({"up": link(loss=1)}, kpis=kpis)
+        == "kpis.k.link: 'up' never turns stale. Give it a `timeout`."
+    )

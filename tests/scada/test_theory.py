@@ -77,7 +77,7 @@ def queue(duration, rates, **options):
         network[f"up{priority}"] = link(
             f"x{priority}", channel="radio", size=100, priority=priority, historian=True
         )
-    kpis = {"busy": {"type": "utilisation", "channel": "radio"}, "dropped": last("radio.dropped")}
+    kpis = {"busy": {"type": "channel_utilisation", "channel": "radio"}, "dropped": last("radio.dropped")}
     result = run(duration, network, kpis=kpis)
     history = result.table("historian")
     return result.kpis, dict(list((history.arrived - history.time - 1).groupby(history.signal)))
