@@ -1,1 +1,1 @@
-"""HTML reports and plots of runs and studies."""
+"""Reports: a run or a study as one HTML file, as a figure, and in a notebook."""

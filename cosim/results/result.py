@@ -1,7 +1,7 @@
 """What a run gave, as pandas objects."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -19,6 +19,7 @@ from cosim.results.store import read_stored
 
 if TYPE_CHECKING:
     import pandas as pd
+    from plotly.graph_objects import Figure
 
 KPI_COLUMNS = (Column("name", is_text=True), Column("value"), Column("unit", is_text=True))
 _EMPTY = {"signals": [Column("time", "s")], "events": EVENT_COLUMNS, "kpis": KPI_COLUMNS}
@@ -80,6 +81,23 @@ class Result:
                 raise InputError(Problem(message, file=shown(self.folder or Path())))
             self._tables[name] = schema_of(_EMPTY.get(name, [])).empty_table() if table is None else table
         return self._tables[name]
+
+    def plot(self, signals: str | Sequence[str] | None = None) -> "Figure":
+        """A plotly figure of the recorded signals, or of these, above a timeline of states and work."""
+        from cosim.report.plots import plot_run
+
+        return plot_run(self, signals)
+
+    def report(self, path: str | PathLike[str] | None = None) -> Path:
+        """Write the HTML report, and return its path: by default `report.html`, in any `folder`."""
+        from cosim.report.files import write_report
+
+        return write_report(self, path)
+
+    def _repr_html_(self) -> str:
+        from cosim.report.notebook import run_display
+
+        return str(run_display(self))
 
     def __repr__(self) -> str:
         return f"<cosim run {self.info.get('name', '')!r}: {self.status}>"

@@ -25,6 +25,7 @@ from cosim.study.summary import summarise
 
 if TYPE_CHECKING:
     import pandas as pd
+    from plotly.graph_objects import Figure
 
     from cosim.scenario.scenario import Scenario
     from cosim.study.plan import Plan
@@ -173,6 +174,23 @@ class StudyResult:
         from cosim.study.replay import scenario_of
 
         return scenario_of(self, self._plan, self.baseline if case is None else case, replicate)
+
+    def plot(self, kpi: str | None = None, against: str | None = None) -> "Figure":
+        """A plotly figure of a KPI by case, or `against` another. By default the objective, or the first."""
+        from cosim.report.plots import plot_study
+
+        return plot_study(self, kpi, against)
+
+    def report(self, path: str | PathLike[str] | None = None) -> Path:
+        """Write the HTML report, and return its path: by default `report.html`, in any `folder`."""
+        from cosim.report.files import write_report
+
+        return write_report(self, path)
+
+    def _repr_html_(self) -> str:
+        from cosim.report.notebook import study_display
+
+        return str(study_display(self))
 
     def __repr__(self) -> str:
         return f"<cosim study {self.info['name']!r}: {self.status}>"
