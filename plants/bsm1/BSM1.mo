@@ -224,6 +224,7 @@ model BSM1 "The IWA Benchmark Simulation Model no. 1: five activated-sludge tank
     input Real u;
     input Real stock = 0;
     output Real y;
+    output Real days(unit = "d") = (time - since)/day "The time that the mean spans";
   protected
     Real total(start = 0, fixed = true, nominal = 100);
     discrete Real since(start = 0, fixed = true);
@@ -232,7 +233,7 @@ model BSM1 "The IWA Benchmark Simulation Model no. 1: five activated-sludge tank
     first_stock = stock;
   equation
     der(total) = u*(1/day);
-    y = noEvent(if time > since then (total + stock - first_stock)*day/(time - since) else u);
+    y = noEvent(if days > 0 then (total + stock - first_stock)/days else u);
     when time >= warmup then
       reinit(total, 0);
       since = time;
@@ -288,6 +289,7 @@ model BSM1 "The IWA Benchmark Simulation Model no. 1: five activated-sludge tank
   output Load SP = sludge.y "Sludge production";
   output Load EC = dosing.y "External carbon, as COD";
   output Real OCI = AE + PE + 5*SP + 3*EC + ME "Overall cost index";
+  output Real days(unit = "d") = pollution.days "The time over which the indices are means";
 
   Mixer mixer(n = 4);
   Reactor tank1(V = 1000, KLa = KLa1, Z_start = Z_start);
@@ -331,5 +333,5 @@ equation
   connect(settler.overflow, effluent.inlet);
   connect(settler.underflow, wastage.inlet);
   connect(wastage.rest, mixer.inlet[4]);
-  annotation(experiment(StopTime = 1209600, Interval = 900, Tolerance = 1e-4));
+  annotation(experiment(StopTime = 1209600, Interval = 900, Tolerance = 1e-5));
 end BSM1;

@@ -8,6 +8,8 @@ components:
     type: fmu
     model: BSM1.mo
     step: 1 min
+    solver: explicit                # stability keeps its steps short, so a loose tolerance loses nothing
+    tolerance: 1.0e-3
     parameters: {warmup: 1814400}   # 21 d
     inputs:
       {Qin: influent.Q, SIin: influent.SI, SSin: influent.SS, XIin: influent.XI, XSin: influent.XS,
