@@ -1,6 +1,7 @@
 """The wastewater that reaches the plant: generated, or from a file."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from itertools import count, pairwise
 from pathlib import Path
@@ -17,6 +18,7 @@ from cosim.base.fields import NonNegative, Positive
 from cosim.base.settings import Settings
 from cosim.fmi.units import conversion, parse_unit
 from cosim.tables import Table, TableOptions
+from cosim.tables.names import split_unit
 
 CONSTANT = {
     "SI": 30, "SS": 69.5, "XI": 51.2, "XS": 202.32, "XBH": 28.17, "XBA": 0, "XP": 0,
@@ -151,7 +153,7 @@ def _read(file: Path, options: dict[str, object]) -> Table:
 
 def _rows(table: Table) -> Floats:
     """The ports' values in each row. Gaps are bridged by straight lines."""
-    names = {str(name).strip().upper(): name for name in table.data.columns}
+    names = {split_unit(name)[0].upper(): name for name in table.data.columns}
     if all(name.startswith("COLUMN") for name in names) and len(names) >= len(PORTS):
         columns = list(names.values())  # the benchmark's order; a longer row has TSS before Q
         names = dict(zip(PORTS, [*columns[:13], columns[13 if len(columns) == 14 else 14]], strict=True))
@@ -172,7 +174,8 @@ def _column(table: Table, name: str, port: str) -> Floats:
     if known.empty or known.min() < 0:
         found = "no values" if known.empty else f"the value {known.min():g}"
         raise cosim.InputError(f"{port} has {found}. Correct it, or list what marks a gap under `missing`.")
-    given, wanted = parse_unit(table.units.get(name, PORT_UNITS[port])), parse_unit(PORT_UNITS[port])
+    unit = re.sub(r"(?<=g) ?(COD|O2|N)", "", table.units.get(name, PORT_UNITS[port]))  # as in mg N/l
+    given, wanted = parse_unit(unit), parse_unit(PORT_UNITS[port])
     if not (factors := given and wanted and conversion(given, wanted)):
         raise cosim.InputError(f"{port} is in {table.units[name]}. Give it in {PORT_UNITS[port]}.")
     return factors[0] * np.interp(table.data.index, known.index, known)

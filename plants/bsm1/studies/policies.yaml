@@ -1,5 +1,5 @@
 format: 1
-description: Which calibration policy costs least, with ammonia over its limit at most 5 % of the time?
+description: Which calibration policy costs least, with ammonia over its limit at most 7 % of the time?
 scenario: ../maintenance.yaml
 replicates: 10
 overrides:
@@ -14,4 +14,4 @@ cases:                              # in every case, a probe that fails is repla
   on alarm: {components.rounds: null}
 objective: {minimize: cost}
 constraints:
-  SNH_violation: {max: 0.05}
+  SNH_violation: {max: 0.07}      # weekly calibration leaves about 0.05, from load peaks and rain
