@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
-from typing import Any, NoReturn, Self
+from typing import Any, NoReturn, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from cosim.base.errors import InputError, Problem
 from cosim.tables import Table, read_table
 from cosim.tables.grid import listed
 
-Data = str | PathLike[str] | pd.DataFrame | Table
+Data: TypeAlias = "str | PathLike[str] | pd.DataFrame | pd.Series[Any] | Table"
 Names = str | Iterable[str] | None
 
 _ROWS = re.compile(r"\s*(\d{1,12}(?:\.\d+)?)\s*(rows?|steps?|samples?)?\s*", re.IGNORECASE)
@@ -27,6 +27,8 @@ _MOSTLY = 0.9
 def as_table(data: Data, options: Mapping[str, Any]) -> Table:
     if isinstance(data, Table) and options:
         raise InputError(f"the table is already read, so '{next(iter(options))}' comes too late. Drop it.")
+    if isinstance(data, pd.Series):
+        data = data.to_frame(data.name or "value")
     return data if isinstance(data, Table) else read_table(data, **options)
 
 

@@ -42,7 +42,7 @@ class FaultFit:
 
 
 def fit_faults(
-    table: Data | Result | History | None = None,
+    table: "Data | Result | History | None" = None,
     column: str | None = None,
     *,
     labels: Mapping[Any, str] | None = None,
@@ -81,7 +81,8 @@ def fit_faults(
         tally = Totals.parse(totals).tally()
     else:
         if totals:
-            raise InputError(Problem("this is for fitting without a table. Drop one.", (next(iter(totals)),)))
+            hint = " For a table without times, set the option every." * ("step" in totals)
+            raise InputError(Problem(f"this is for fitting without a table. Drop it.{hint}", (*totals,)[:1]))
         if (reading is None) != (reference is None):
             raise InputError("magnitudes come from `reading` and `reference` together. Give both.")
         history = read_history(table, options)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,7 @@ class History:
     logs: dict[str, "pd.Series[Any]"] = field(default_factory=dict)
 
 
-def read_history(data: Data | Result | History, options: Mapping[str, Any]) -> History:
+def read_history(data: "Data | Result | History", options: Mapping[str, Any]) -> History:
     if isinstance(data, History):
         return data
     if isinstance(data, str | PathLike) and (Path(data) / MANIFEST).exists():
@@ -68,7 +69,7 @@ def state_name(label: object) -> str:
 
 def _text(label: object) -> str:
     """One spelling for a label, whether it was read as a number or as text."""
-    text = "" if label is None or label != label else folded(str(label))
+    text = "" if label is None or label != label else folded(normalize("NFKC", str(label)))
     return re.sub(r"^(-?\d+)\.0*$", r"\1", text)
 
 

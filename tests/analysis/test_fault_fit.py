@@ -114,7 +114,7 @@ def test_uneven_sampling_with_an_outage_gives_the_same_rates(run):
     times = np.cumsum(rng.exponential(600, 150_000))
     times = times[(times < 300 * DAY) | (times > 400 * DAY)]
     states = run.signals["lt.state"].reindex(times, method="ffill")
-    fit = fit_faults(states.rename_axis("time").to_frame())
+    fit = fit_faults(states)
     for state, hours in {"ok": 50, "drift": 50, "failure": 10}.items():
         row = fit.states.loc[state]
         assert row["stay"] == pytest.approx(hours * 3600, rel=3.5 / np.sqrt(row["ended"]))
