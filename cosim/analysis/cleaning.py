@@ -114,12 +114,13 @@ def _bounded(table: Table, bounds: Mapping[str, tuple[float, float]], notes: lis
 def _resampled(frame: pd.DataFrame, table: Table, period: float) -> pd.DataFrame:
     """Periods count from the first day's midnight, or else from 0."""
     offset = (table.start - table.start.normalize()).total_seconds() if table.start else 0.0
+    offset += not table.timed  # a period of rows ends with its last one
     ends = np.ceil((frame.index.to_numpy() + offset) / period - _SLACK)
     if (ends[-1] - ends[0] + 1) * max(frame.shape[1], 1) > MAX_CELLS:
         raise InputError(Problem(f"this makes over {MAX_CELLS} cells. Lengthen it.", ("resample",)))
     how = {name: "mean" if frame[name].dtype == float else "last" for name in frame.columns}
     grid = np.arange(ends[0], ends[-1] + 1)
-    index = pd.Index(grid * period - offset if table.timed else grid, name=frame.index.name)
+    index = pd.Index(grid * period - offset + 0.0 if table.timed else grid - grid[0], name=frame.index.name)
     return frame.groupby(ends).agg(how).reindex(grid).set_axis(index)
 
 

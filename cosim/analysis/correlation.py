@@ -56,8 +56,9 @@ class Correlator:
     def spectra(self, values: Floats) -> Any:
         """The transforms of a column's presence, its standardised values, and their squares."""
         valid, powers = np.isfinite(values), np.zeros((3, self._length))
-        if valid.any() and np.ptp(values[valid]):
-            scaled = (values[valid] - values[valid].mean()) / values[valid].std()
+        if valid.any() and values[valid].min() < values[valid].max():
+            small = values[valid] / abs(values[valid]).max()  # so that no square overflows
+            scaled = (small - small.mean()) / small.std()
             powers[:, self._places[valid]] = scaled**0, scaled, scaled**2
         return np.fft.rfft(powers)
 

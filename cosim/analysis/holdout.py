@@ -15,6 +15,7 @@ Holdout = Annotated[Number, Field(gt=0, lt=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
 FITTED, LATER = "fitted", "later"
 _FEWEST_ROWS = 3
+_LARGEST = 1e30
 
 
 def first_later_row(present: Any, holdout: float) -> int:
@@ -33,6 +34,8 @@ def usable(fitted: pd.DataFrame, notes: list[str]) -> list[str]:
 
 def parts(table: Table, frame: pd.DataFrame, cut: int) -> Sequence[Any]:
     """Which rows have every value: of those before the cut, and of those from it on."""
+    if len(huge := frame.columns[(frame.abs() > _LARGEST).any()]):
+        refuse(table, f"'{huge[0]}' has values beyond {_LARGEST:g}. Name them in the option missing.")
     complete, later = frame.notna().all(axis=1).to_numpy(), np.arange(len(frame)) >= cut
     found = complete & ~later, complete & later
     if min(map(np.count_nonzero, found)) < _FEWEST_ROWS:

@@ -106,7 +106,8 @@ def find_stays(
     if not moved.any() or OK not in states[:-1][seen]:
         refuse(
             history.table,
-            f"'{series.name}' never changes between ok and another state. Give a longer history.",
+            f"'{series.name}' never changes between ok and another state. Give a longer history; or if its"
+            " labels were read as missing values, write ok in its healthy rows.",
         )
     begins = seen & ~np.r_[False, (seen & ~changed)[:-1]]
     ends = seen & ~np.r_[(seen & ~changed)[:-1] & seen[1:], False]

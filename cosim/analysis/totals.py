@@ -46,6 +46,8 @@ class Totals(Settings):
         healthy = 1 - sum(seconds) / total
         if healthy <= 0 or abs(shares.get(OK, healthy) - healthy) > _ROUNDED_SHARES:
             raise InputError(f"the other states leave ok a share of {healthy:.3g}. Check their figures.")
+        if self.duration is not None and (rare := [state for state in stays if entries[state] < 0.5]):
+            raise InputError(f"these figures give '{rare[0]}' less than one stay. Check `duration`.")
         states = (OK, *stays)
         changes = _changes(states, entries)
         if changes[0].sum() * (step or 0) > healthy * total:

@@ -1,14 +1,13 @@
 """The plots of the commands for plant history, on a page that works offline. Users' names stay text."""
 
+import json
 from collections.abc import Iterable, Iterator, Sequence
-from html import escape
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.offline import get_plotlyjs
 from plotly.subplots import make_subplots
 
 from cosim.analysis.correlation import cross_correlations
@@ -17,32 +16,28 @@ from cosim.analysis.model_fit import ModelFit
 from cosim.analysis.state_map import StateMap
 from cosim.cli.tables import tell
 from cosim.cli.writing import writing
+from cosim.report.page import Page
+from cosim.report.style import GREY, PALETTE, RULE, layout, literal
+from cosim.report.thinning import thinned
 from cosim.tables import Table
 
 MAX_COLUMNS = 60
-MAX_POINTS = 2000
-_MAIN, _OTHER, _FAINT = "#0072b2", "#d55e00", "#b5b5b5"
+MAX_POINTS = 4000
+_MAIN, _OTHER, _FAINT = *PALETTE[:2], GREY
 _CORRELATION = {"zmin": -1, "zmax": 1, "colorscale": "RdBu", "colorbar_title": "correlation"}
 
 Figures = Iterator[tuple[str, go.Figure]]
 
 
 def write_page(out: Path, title: str, figures: Iterable[tuple[str, go.Figure]]) -> None:
-    parts = [
-        '<!doctype html><html lang="en"><meta charset="utf-8">',
-        f"<title>{escape(title)}</title><script>{get_plotlyjs()}</script>",
-        f'<body style="font-family: sans-serif; max-width: 70rem; margin: auto"><h1>{escape(title)}</h1>',
-    ]
+    page = Page("analysis", {"name": title, "status": "done"})
     for heading, figure in figures:
-        figure.update_layout(template="plotly_white", margin={"t": 30, "b": 40})
-        chart = figure.to_html(full_html=False, include_plotlyjs=False, config={"displaylogo": False})
-        parts.append(f"<h2>{escape(heading)}</h2>{chart}")
+        figure.update_layout(layout(margin={"t": 30, "b": 50, "l": 60, "r": 20}), template="none")
+        for update in (figure.update_xaxes, figure.update_yaxes):
+            update(gridcolor=RULE, zeroline=False, automargin=True)
+        page.section(heading, page.figure(json.loads(figure.to_json())))
     with writing(out) as draft:
-        draft.write_text("\n".join(parts), "utf-8", "replace")
-
-
-def _text(name: object) -> str:
-    return escape(str(name), quote=False)
+        draft.write_bytes(page.html("", (), None).encode("utf-8", "replace"))
 
 
 def _few(names: Iterable[str]) -> list[str]:
@@ -51,23 +46,20 @@ def _few(names: Iterable[str]) -> list[str]:
     return names[:MAX_COLUMNS]
 
 
-def _line(series: "pd.Series[Any]", name: str, colour: str = _MAIN, **style: Any) -> go.Scatter:
+def _line(series: "pd.Series[Any]", name: str, colour: str = _MAIN) -> go.Scatter:
     """A series over its index. A long one keeps the extremes of each stretch, so that no spike is lost."""
-    if len(series) > MAX_POINTS:
-        stretches = np.arange(len(series)) * (MAX_POINTS // 2) // len(series)
-        values = series.reset_index(drop=True)
-        lows, highs = values.fillna(np.inf).groupby(stretches), values.fillna(-np.inf).groupby(stretches)
-        series = series.iloc[np.union1d(lows.idxmin(), highs.idxmax())]
+    if series.isna().mean() > 0.5:  # a laboratory's values, say, which would be lost among the gaps
+        return _dots(series.index.to_series(), series, name, colour)
+    series = series.iloc[thinned(series.to_numpy(float), MAX_POINTS)]
     alone = series.notna() & series.shift().isna() & series.shift(-1).isna()
     return go.Scatter(
         x=series.index,
         y=series.to_numpy(),
-        name=_text(name),
+        name=literal(name),
         mode="lines+markers" if alone.any() else "lines",
         line={"color": colour, "width": 1.2},
         marker_size=4 * alone.to_numpy(int) if alone.any() else None,
         marker_line_width=0,
-        **style,
     )
 
 
@@ -75,7 +67,9 @@ def _dots(x: "pd.Series[Any]", y: "pd.Series[Any]", name: str = "", colour: str 
     rows = np.flatnonzero(x.notna().to_numpy() & y.notna().to_numpy())
     rows = rows[:: len(rows) // MAX_POINTS + 1]
     marker = {"color": colour, "size": 4, "opacity": 0.5}
-    return go.Scatter(x=x.to_numpy()[rows], y=y.to_numpy()[rows], name=name, mode="markers", marker=marker)
+    return go.Scatter(
+        x=x.to_numpy()[rows], y=y.to_numpy()[rows], name=literal(name), mode="markers", marker=marker
+    )
 
 
 def _axis(index: "pd.Index[Any]") -> str:
@@ -86,7 +80,7 @@ def _panels(titles: Sequence[str], traces: Iterable[Any], across: int, height: i
     """Small plots in a grid, each with one trace or a list of them."""
     down = -(-len(titles) // across)
     figure = make_subplots(
-        down, across, subplot_titles=[_text(title) for title in titles], vertical_spacing=70 / height / down
+        down, across, subplot_titles=[literal(title) for title in titles], vertical_spacing=70 / height / down
     )
     for index, trace in enumerate(traces):
         figure.add_traces(trace, rows=index // across + 1, cols=index % across + 1)
@@ -101,7 +95,7 @@ def _trends(titles: Sequence[str], traces: Iterable[Any], axis: str) -> go.Figur
 
 def _matrix(values: pd.DataFrame, labels: pd.DataFrame) -> go.Figure:
     names = _few(values.index)
-    shown = [_text(name) for name in names]
+    shown = [literal(name, 200) for name in names]
     text = labels.loc[names, names].astype(object).where(labels.notna(), "").astype(str).to_numpy()
     cells = go.Heatmap(z=values.loc[names, names].to_numpy(), x=shown, y=shown, text=text, **_CORRELATION)
     figure = go.Figure(cells).update_traces(texttemplate="%{text}").update_xaxes(type="category")
@@ -117,7 +111,7 @@ def description_figures(
     yield "Trends", _trends(names, (_line(data[name], name) for name in names), _axis(data.index))
     yield "Histograms", _panels(names, (_histogram(data[name]) for name in names), 3)
     if len(names) > 1:
-        yield "Correlations", _matrix(correlations := data[names].corr(), correlations.round(2))
+        yield "Correlations", _matrix(correlations := data[names].corr(), correlations.round(2) + 0.0)
     if moving is not None and (others := [name for name in names if name != reference]):
         dots = (_dots(data[name], data[reference]) for name in others)
         yield f"{reference} against each column", _panels(others, dots, 3, 280)
@@ -170,7 +164,9 @@ def model_figures(fit: ModelFit) -> Figures:
     layout = {"height": 500, "xaxis_title": "measured", "yaxis_title": "estimated"}
     yield "Estimated against measured", go.Figure(dots).update_layout(**layout)
     if "rmse" in fit.inputs:
-        bars = go.Bar(x=[_text(name) for name in fit.inputs.index], y=fit.inputs["rmse"], marker_color=_MAIN)
+        bars = go.Bar(
+            x=[literal(name, 200) for name in fit.inputs.index], y=fit.inputs["rmse"], marker_color=_MAIN
+        )
         figure = go.Figure(bars).update_layout(height=350, xaxis_type="category", yaxis_title="RMSE")
         yield "The error as each input is added", figure
 

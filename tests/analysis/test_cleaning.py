@@ -30,6 +30,10 @@ def test_resampling_agrees_with_pandas_and_keeps_date_times():
     assert found["mode"].dropna().tolist() == expected["mode"].dropna().tolist()
 
 
+def test_rows_without_times_are_resampled_in_whole_blocks():
+    assert clean(pd.DataFrame({"a": range(6)}), resample="3 rows")["a"].to_dict() == {0: 1, 1: 4}
+
+
 def test_the_low_pass_gives_a_first_order_step_response_at_uneven_times():
     times = np.r_[0, np.cumsum(np.random.default_rng(1).uniform(1, 9, 300))]
     frame = pd.DataFrame({"time": times, "a": (times > 0) * 1.0})

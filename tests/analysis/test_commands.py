@@ -69,7 +69,7 @@ def test_plots_work_offline_and_keep_names_as_text(arguments):
     assert "<script src" not in page
     assert "<b>x" not in page
     assert r"\u003cb\u003ex" not in page
-    assert "lt;b" in page
+    assert "&#60;b&#62;x" in page
 
 
 def test_a_printed_curve_is_the_sensors_curve():

@@ -255,6 +255,7 @@ def test_the_command_takes_totals():
             {"stays": {"drift": "1 d", "calibration": "1 d"}, "shares": {"drift": 0.2, "calibration": 0.1}},
             "too few calibrations",
         ),
+        ({"stays": {"failure": "9 d"}, "shares": {"failure": 0.1}, "duration": "9 d"}, "less than one stay"),
         ({"table": labelled("....")}, "never changes"),
         ({"table": labelled("FFSS")}, "none of the labels"),
         ({"table": labelled("..F.").reset_index(drop=True)}, "no time column"),

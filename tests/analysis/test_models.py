@@ -117,6 +117,11 @@ def test_bad_input_is_refused(arguments, message):
         fit_model(planted(100), "y", **arguments)
 
 
+def test_a_historians_huge_placeholder_is_refused():
+    with pytest.raises(cosim.InputError, match="'a' has values beyond"):
+        fit_model(planted(100).assign(a=[3.4e38, *range(99)]), "y")
+
+
 def test_a_map_finds_planted_states_and_flags_a_new_one():
     rng = np.random.default_rng(7)
     true = np.r_[rng.choice(3, 900, p=[0.6, 0.3, 0.1]), [3] * 100]
