@@ -62,4 +62,4 @@ def command(
     if plot:
         from cosim.cli.plots import cleaning_figures, write_page
 
-        write_page(plot, f"Cleaning {table}", cleaning_figures(data, cleaned))
+        write_page(plot, f"Cleaning {Path(table).name}", cleaning_figures(data, cleaned))

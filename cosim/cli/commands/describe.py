@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -43,4 +44,4 @@ def command(
     if plot:
         from cosim.cli.plots import description_figures, write_page
 
-        write_page(plot, table, description_figures(data, list(found.index), reference, moving))
+        write_page(plot, Path(table).name, description_figures(data, list(found.index), reference, moving))

@@ -68,4 +68,4 @@ def command(
         from cosim.cli.plots import lag_figures, matrix_figures, write_page
 
         figures = matrix_figures(found) if reference is None else lag_figures(data, found, max_lag)
-        write_page(plot, f"Lags in {table}", figures)
+        write_page(plot, f"Lags in {Path(table).name}", figures)

@@ -50,4 +50,4 @@ def command(
     if plot:
         from cosim.cli.plots import state_figures, write_page
 
-        write_page(plot, f"States in {table}", state_figures(found))
+        write_page(plot, f"States in {Path(table).name}", state_figures(found))
