@@ -1,3 +1,5 @@
+"""The plant, for the contenders that load it with FMPy."""
+
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -5,6 +7,8 @@ from pathlib import Path
 
 import fmpy
 from fmpy.fmi2 import FMU2Slave
+
+from benchmarks.loop.task import LEVELS, VOLTAGES
 
 
 @contextmanager
@@ -22,6 +26,6 @@ def plant(fmu: Path) -> Iterator[tuple[FMU2Slave, list[int], list[int]]]:
         slave.setupExperiment(startTime=0.0)
         slave.enterInitializationMode()
         slave.exitInitializationMode()
-        yield slave, [references[f"v{n}"] for n in (1, 2)], [references[f"h{n}"] for n in (1, 2, 3, 4)]
+        yield slave, [references[name] for name in VOLTAGES], [references[name] for name in LEVELS]
         slave.terminate()
         slave.freeInstance()
