@@ -3,10 +3,15 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 HAS_COMPILER := $(shell command -v "$${CC:-cc}" 2>/dev/null)
 
+# The tests start many processes, each of which would otherwise compile cosim anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint docs benchmarks
 
 demo: .venv/.product
 	$(BIN)/cosim run quadtank/demo
+	$(BIN)/cosim study quadtank/calibration-interval --out runs/calibration-interval --force
+	$(BIN)/cosim report runs/calibration-interval
 
 test: .venv/.development
 	$(BIN)/python -m pytest -n auto --dist worksteal

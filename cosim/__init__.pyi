@@ -1,4 +1,4 @@
-from .analysis.detection import detect as detect
+from . import analysis as analysis
 from .api import load as load
 from .api import run as run
 from .base.distributions import RandomDuration as RandomDuration
@@ -7,9 +7,11 @@ from .base.durations import Duration as Duration
 from .base.durations import Period as Period
 from .base.errors import CosimError as CosimError
 from .base.errors import InputError as InputError
+from .base.errors import Problem as Problem
 from .base.errors import RunError as RunError
 from .base.fields import FilePath as FilePath
 from .base.fields import Input as Input
+from .base.settings import Settings as Settings
 from .blocks.delay import Delay as Delay
 from .blocks.expression import Expression as Expression
 from .blocks.python import Python as Python
@@ -26,6 +28,7 @@ from .instruments.actuator import Actuator as Actuator
 from .instruments.asset import Asset as Asset
 from .instruments.common_cause import CommonCause as CommonCause
 from .instruments.sensor import Sensor as Sensor
+from .kernel.assets import Maintainable as Maintainable
 from .kernel.clock import Phase as Phase
 from .kernel.component import Component as Component
 from .kernel.context import Context as Context
@@ -34,16 +37,23 @@ from .maintenance.crew import Crew as Crew
 from .maintenance.maintenance import Maintenance as Maintenance
 from .maintenance.spares import Spares as Spares
 from .modelica import build as build
+from .monitoring.adaptive_pca import AdaptivePca as AdaptivePca
 from .monitoring.alarm_balance import AlarmBalance as AlarmBalance
 from .monitoring.chart import Chart as Chart
 from .monitoring.cusum import Cusum as Cusum
 from .monitoring.divergence import Divergence as Divergence
 from .monitoring.ewma import Ewma as Ewma
+from .monitoring.flow_balance import FlowBalance as FlowBalance
 from .monitoring.hampel import Hampel as Hampel
+from .monitoring.level_balance import LevelBalance as LevelBalance
 from .monitoring.moving_limits import MovingLimits as MovingLimits
+from .monitoring.parity import Parity as Parity
+from .monitoring.pca import Pca as Pca
 from .monitoring.quartiles import Quartiles as Quartiles
 from .monitoring.set_membership import SetMembership as SetMembership
 from .monitoring.shewhart import Shewhart as Shewhart
+from .monitoring.soft_sensor import SoftSensor as SoftSensor
+from .monitoring.voter import Voter as Voter
 from .results.result import Result as Result
 from .scada.channel import Channel as Channel
 from .scada.link import Link as Link
@@ -53,4 +63,6 @@ from .scenario.simulation import Simulation as Simulation
 from .study.loading import run_study as run_study
 from .study.result import StudyResult as StudyResult
 from .study.study import Study as Study
+from .tables import Table as Table
+from .tables import TableOptions as TableOptions
 from .tables import read_table as read_table
