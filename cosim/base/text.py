@@ -49,9 +49,23 @@ def read_text(path: Path) -> str:
         message = f"the file is larger than {MAX_BYTES // 2**20} MiB. Move long series into a table file."
         raise InputError(Problem(message, file=shown(path)))
     marked = marked_encoding(data)
+    if not marked and (line := _stray_byte_line(data)):
+        message = "the file is UTF-8, but for a character on this line. Type it again, and save as UTF-8."
+        raise InputError(Problem(message, file=shown(path), line=line))
     for encoding in [marked] if marked else ["utf-8", "cp1252"]:
         try:
             return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
         except UnicodeDecodeError:
             continue
     raise InputError(Problem("this is not text in a known encoding. Save it as UTF-8.", file=shown(path)))
+
+
+def _stray_byte_line(data: bytes) -> int | None:
+    """Where text that is mostly UTF-8 is not. Read as Windows-1252, all its other accents would be wrong."""
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError as error:
+        sound = data.decode("utf-8", "ignore")
+        if len(sound) - len(sound.encode("ascii", "ignore")) >= len(data) - len(sound.encode()):
+            return data.count(b"\n", 0, error.start) + 1
+    return None

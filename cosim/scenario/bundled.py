@@ -9,6 +9,7 @@ from cosim.base.text import read_text
 
 Kind = Literal["scenario", "study"]
 
+_MODELS = (".fmu", ".mo", ".ssp")
 _PACKAGE = Path(__file__).resolve().parents[1]
 PLANTS = _PACKAGE / "plants" if (_PACKAGE / "plants").is_dir() else _PACKAGE.parent / "plants"
 
@@ -53,6 +54,9 @@ def summary(path: Path) -> str:
 
 def locate(name: str | Path, kind: Kind) -> Path:
     """The file that a user means by a path or a bundled name."""
+    if Path(name).suffix.lower() in _MODELS:
+        message = f"this is a model, not a {kind}. `cosim new {name} DIR` writes a scenario around it."
+        raise InputError(Problem(message, file=str(name)))
     try:
         if Path(name).is_file():
             return Path(name).resolve()
@@ -66,6 +70,8 @@ def locate(name: str | Path, kind: Kind) -> Path:
     other, command = ("study", "study") if kind == "scenario" else ("scenario", "run")
     if bundled_path(str(name), "study" if kind == "scenario" else "scenario"):
         raise InputError(Problem(f"this is a {other}. Use `cosim {command} {name}`.", file=str(name)))
+    if own := [other for other in bundled(kind) if other.startswith(f"{name}/")]:
+        raise InputError(Problem(f"this is a plant. Choose from: {', '.join(own)}.", file=str(name)))
     hint = suggest(str(name), [*beside, *bundled(kind)])
     hint = hint if hint.endswith("?") else " `cosim list` shows the bundled ones."
     raise InputError(Problem(f"no such {kind} file or bundled {kind}.{hint}", file=str(name)))

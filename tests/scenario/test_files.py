@@ -226,6 +226,7 @@ def test_a_python_file_takes_paths_from_its_own_folder(load, tmp_path):
         ("duration: 1\ncomponents: {a.b: {type: source, value: 1}}", "hold a dot"),
         ("a: 1\nb: [1, 2\nc: 3", "x.yaml:3: this is not YAML"),
         ("a: !!set {b}", "tags are not supported"),
+        ("a: m³\nb: ".encode() + b"\xb0C", "x.yaml:2: the file is UTF-8, but"),
         ("a: 1\n---\nb: 2", "second document"),
         ("a: &a [*a]", "no complete anchor"),
         ("a:\n    b:\n\tc: 1", "tabs and spaces"),
@@ -233,10 +234,15 @@ def test_a_python_file_takes_paths_from_its_own_folder(load, tmp_path):
         ("a0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(9)), "aliases"),
         ("#" * 3_000_000, "more than 2097152 characters"),
     ],
-    ids=lambda text: text[:15],
+    ids=lambda text: str(text[:15]),
 )
 def test_limits_and_refusals(load, text, message):
     assert message in "\n".join(problems_in(lambda: load(text, "x.yaml")))
+
+
+@pytest.mark.parametrize(("name", "fix"), [("x.fmu", "`cosim new x.fmu DIR`"), ("quadtank", "quadtank/demo")])
+def test_a_model_or_a_plant_in_place_of_a_scenario_is_told_what_to_do(name, fix):
+    assert fix in problems_in(lambda: cosim.run(name))[0]
 
 
 def test_anchors_and_merge_keys_work(load):
