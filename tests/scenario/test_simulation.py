@@ -5,7 +5,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import cosim
-from tests.support import problems_in
+from tests.support import problems_in, simulate
 
 SCENARIO = cosim.Scenario(
     duration="1 min",
@@ -108,3 +108,30 @@ def test_the_default_record_follows_the_shortest_period_within_a_bound(duration,
     with SCENARIO.override({"record": None, "duration": duration}).start() as sim:
         sim.advance(60)
     assert sim.result.signals.index[1] == every
+
+
+class Pauser(cosim.Component):
+    """Pauses the clock as the pacing thread does, but in every phase and between the ticks."""
+
+    def build(self, ctx):
+        def irregularly():
+            while True:
+                yield ctx.wait(0.7)
+                ctx.clock.pause()
+
+        ctx.process(irregularly())
+        for index, phase in enumerate(cosim.Phase):
+            ctx.every(6, ctx.clock.pause, offset=index, phase=phase)
+
+
+def test_pausing_the_clock_anywhere_changes_nothing():
+    loop = {
+        "lt": cosim.Sensor(input="valve", every=1, noise=0.1),
+        "radio": cosim.Link(input="lt", delay={"uniform": [0.1, 3]}, loss=0.2),
+        "pid": cosim.Pid(input="radio", every=2, setpoint=1, kp=0.2, ti=5),
+        "valve": cosim.Delay(input="pid", by=1),
+    }
+    kpis = {"error": {"type": "iae", "signal": "radio", "reference": 1}}
+    plain, paused = (simulate(loop | more, 300, kpis=kpis) for more in ({}, {"pauser": Pauser()}))
+    assert paused.signals.equals(plain.signals)
+    assert paused.kpis.equals(plain.kpis)
