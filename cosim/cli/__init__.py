@@ -8,22 +8,20 @@ import os
 import signal
 import sys
 import threading
-from importlib import import_module
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import typer
 
-_FIRST = ("run", "study", "report", "check", "list", "new", "build", "inspect")
 _interrupted = threading.Event()
 
 
-def application() -> "typer.Typer":
-    import pkgutil
-
+def application(words: Collection[str] | None = None) -> "typer.Typer":
+    """All the commands. Given the `words` of a command line, only those among them are imported."""
     import typer
 
-    from cosim.cli import commands, root
+    from cosim.cli import catalogue, root
 
     app = typer.Typer(
         callback=root.command,
@@ -33,9 +31,8 @@ def application() -> "typer.Typer":
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    names = {module.name for module in pkgutil.iter_modules(commands.__path__)}
-    for name in [*(name for name in _FIRST if name in names), *sorted(names.difference(_FIRST))]:
-        app.command(name.replace("_", "-"))(import_module(f"{commands.__name__}.{name}").command)
+    for name in catalogue.names():
+        app.command(name)(catalogue.load(name) if words is None or name in words else catalogue.outline(name))
     return app
 
 
@@ -64,7 +61,7 @@ def _run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        application()(prog_name="cosim")
+        application(sys.argv[1:])(prog_name="cosim")
     except CosimError as error:
         if not (_interrupted.is_set() and isinstance(error, InputError)):
             print(error, file=sys.stderr)

@@ -1,11 +1,13 @@
 """The commands as a user meets them."""
 
+import inspect
 import json
 import subprocess
 import sys
 
 import pytest
 
+from cosim.cli import catalogue
 from tests.support import cli, environment
 
 SMALL = """\
@@ -49,3 +51,8 @@ def test_a_command_imports_no_slow_library_that_it_does_not_need(folder, argumen
     command = [sys.executable, "-c", REPORT_MODULES, *arguments.split()]
     done = subprocess.run(command, cwd=folder, env=environment(), capture_output=True, check=True)
     assert not unwanted.intersection(json.loads(done.stdout.splitlines()[-1]))
+
+
+def test_the_help_describes_each_command_without_importing_it():
+    for name in catalogue.names():
+        assert catalogue.outline(name).__doc__ == inspect.getdoc(catalogue.load(name))
