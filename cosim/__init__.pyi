@@ -1,4 +1,5 @@
 from . import analysis as analysis
+from .analysis.detection import detect as detect
 from .api import load as load
 from .api import run as run
 from .base.distributions import RandomDuration as RandomDuration
