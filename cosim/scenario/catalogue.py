@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cosim.base.errors import InputError, Problem, suggest
-from cosim.base.settings import Settings
+from cosim.base.settings import Settings, plain
 from cosim.base.validation import Marker
 from cosim.kernel.component import Component, Kpi, type_name
 
@@ -94,3 +94,10 @@ def typed_document(part: Component | Kpi) -> dict[str, Any]:
     if isinstance(part, Kpi) or component_type(type_name(kind)) is kind:
         return {"type": type_name(kind), **part.document()}
     return {"type": "python", "object": kind, **part.document()}
+
+
+def as_data(value: Any) -> Any:
+    """A value as a scenario's document holds it: plain data, with the `type` of any component or KPI."""
+    if isinstance(value, Mapping):
+        return {key: as_data(item) for key, item in value.items()}
+    return typed_document(value) if isinstance(value, Component | Kpi) else plain(value)

@@ -12,6 +12,7 @@ from cosim.base.settings import plain
 from cosim.base.text import read_text, shown
 from cosim.base.validation import Marker
 from cosim.scenario.bundled import bundled_path
+from cosim.scenario.catalogue import as_data
 from cosim.scenario.yamlfile import parse_yaml
 
 MAX_EXTENDS = 20
@@ -71,7 +72,7 @@ class Document:
         data, places, problems = plain(self.data), dict(self.origin.places), list(self.problems)
         for path, value in values.items():
             try:
-                key = _assign(data, path, plain(value), values)
+                key = _assign(data, path, as_data(value), values)
             except InputError as error:
                 file, line = place or (None, None)
                 problems.append(Problem(str(error), (path,), file, line))

@@ -14,7 +14,7 @@ from cosim.base.settings import Settings
 from cosim.kernel.component import Component, Kpi
 from cosim.results.record import Record
 from cosim.scenario.assembly import assemble, wiring_problems
-from cosim.scenario.catalogue import parse_component, parse_kpi, typed_document
+from cosim.scenario.catalogue import as_data, parse_component, parse_kpi
 from cosim.scenario.document import Document, Origin, Place
 
 if TYPE_CHECKING:
@@ -99,10 +99,7 @@ class Scenario(Settings):
 
     def document(self) -> dict[str, Any]:
         """The scenario as plain data, with the keys of a file."""
-        parts: dict[str, Mapping[str, Component | Kpi]] = {"components": self.components, "kpis": self.kpis}
-        return super().document() | {
-            key: {name: typed_document(part) for name, part in named.items()} for key, named in parts.items()
-        }
+        return super().document() | {"components": as_data(self.components), "kpis": as_data(self.kpis)}
 
     def override(self, values: Mapping[str, Any], place: Place | None = None) -> Self:
         """A copy with changes, as by `--set`: `{"components.uplink.loss": 0.2}`. None removes a key."""

@@ -131,6 +131,11 @@ def test_a_distribution_or_a_new_type_replaces_the_old_one():
     assert base.override({"a.exponential": 1}).data["a"] == {"exponential": 1}
 
 
+def test_an_override_can_be_a_component(load):
+    constant = cosim.Source(value=2)
+    assert load(BASE).override({"components.Füllstand": constant}).components["Füllstand"] == constant
+
+
 def test_overrides_reach_lists_and_names_with_dots(load):
     assert load(BASE).override({"components.lic.limits.1": 5}).components["lic"].limits == (0, 5)
     changed = Document({"components": {"p": {}}}).override({"components.p.parameters.tank.A": 2})
