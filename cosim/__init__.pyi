@@ -40,7 +40,6 @@ from .maintenance.spares import Spares as Spares
 from .modelica import build as build
 from .monitoring.adaptive_pca import AdaptivePca as AdaptivePca
 from .monitoring.alarm_balance import AlarmBalance as AlarmBalance
-from .monitoring.chart import Chart as Chart
 from .monitoring.cusum import Cusum as Cusum
 from .monitoring.divergence import Divergence as Divergence
 from .monitoring.ewma import Ewma as Ewma

@@ -2,7 +2,7 @@
 
 from cosim.base.fields import NonNegative, Positive
 from cosim.kernel.signals import Signal
-from cosim.monitoring.chart import MeanChart, Plot
+from cosim.monitoring.charts import MeanChart, Plot
 from cosim.monitoring.samples import Band
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from cosim.base.fields import NonNegative, Positive
-from cosim.monitoring.chart import MeanChart, Plot
+from cosim.monitoring.charts import MeanChart, Plot
 from cosim.monitoring.samples import Band
 
 

@@ -2,7 +2,7 @@
 
 from cosim.base.fields import NonNegative
 from cosim.kernel.context import Context
-from cosim.monitoring.chart import Chart
+from cosim.monitoring.charts import Chart
 from cosim.monitoring.samples import Band, quantile
 
 SD_PER_MAD = 1.4826

@@ -2,7 +2,7 @@
 
 from cosim.base.fields import NonNegative
 from cosim.kernel.context import Context
-from cosim.monitoring.chart import Baseline, Chart
+from cosim.monitoring.charts import Baseline, Chart
 from cosim.monitoring.samples import Band, Window, WindowLength, quantile
 
 

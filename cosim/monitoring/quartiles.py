@@ -1,7 +1,7 @@
 """A chart with the fences of a box plot."""
 
 from cosim.base.fields import NonNegative
-from cosim.monitoring.chart import Chart
+from cosim.monitoring.charts import Chart
 from cosim.monitoring.samples import Band, quantile
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from cosim.base.errors import Problem
-from cosim.monitoring.chart import MeanChart
+from cosim.monitoring.charts import MeanChart
 
 
 class Shewhart(MeanChart):

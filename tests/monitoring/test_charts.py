@@ -209,3 +209,10 @@ def test_a_tuned_limit_is_the_order_statistic(share, allowed):
 def test_tuning_leaves_out_the_rows_that_were_not_judged():
     tuned = tune_limit({"type": "ewma", "input": "x", "learn": 200}, frame(x=X), 0.1)
     assert 8 <= detect(tuned, frame(x=X))["alarm"].sum() <= 10
+
+
+def test_the_base_of_charts_is_no_type():
+    (problem,) = problems_in(
+        lambda: cosim.detect({"type": "chart", "input": "x", "learn": 2}, frame(x=[1, 2]))
+    )
+    assert "unknown type 'chart'" in problem
