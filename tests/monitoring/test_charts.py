@@ -17,6 +17,7 @@ from cosim.monitoring.quartiles import Quartiles
 from cosim.monitoring.samples import Band
 from cosim.monitoring.shewhart import Shewhart
 from tests.monitoring.support import frame, steps
+from tests.support import problems_in
 
 STANDARD = {"input": "x", "mean": 0, "sd": 1}
 X = pd.Series(50 + np.random.default_rng(1).standard_t(3, 300))
