@@ -94,7 +94,7 @@ def test_each_fault_is_detected_as_soon_as_the_exact_bounds_allow(case):
 
 
 def test_the_window_finds_a_leak_that_single_steps_miss():
-    leak = {"components.leak1.points": [[0, 0], [ONSET, 0.00355]], "duration": ONSET + 300}
+    leak = {"components.leak1.points": [[0, 0], [ONSET, 0.005325]], "duration": ONSET + 300}
     windowed = cosim.run("quadtank/set-membership-window", overrides=leak)
     assert windowed.kpis[["missed", "false_alarms"]].tolist() == [0, 0]
     assert cosim.run("quadtank/set-membership", overrides=NO_LEAK | leak).kpis["missed"] == 1
