@@ -5,12 +5,16 @@ Run as `python -m benchmarks.channel`.
 
 import gc
 import tracemalloc
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from functools import partial
 
 import cosim
 from benchmarks.measure import cpu_seconds, show
 
 MESSAGES = 100_000
 ROUNDS = 5
+SIZES = (10, 100, 1000)
 
 
 def network(links: int, load: float, duration: float) -> cosim.Scenario:
@@ -24,12 +28,25 @@ def network(links: int, load: float, duration: float) -> cosim.Scenario:
     return cosim.Scenario(duration=duration, components=components, record={"every": duration, "signals": []})
 
 
+def compare(title: str, contenders: Mapping[int, Callable[[], object]]) -> None:
+    seconds = cpu_seconds({f"{links:,} links": run for links, run in contenders.items()}, ROUNDS)
+    show(title, {name: 1e6 * spent / MESSAGES for name, spent in seconds.items()}, "us", "10 links")
+
+
 def cost() -> None:
-    sizes = {f"{links:,} links": links for links in (10, 100, 1000)}
-    scenarios = {name: network(links, 0.8, MESSAGES / links - 0.01) for name, links in sizes.items()}
-    seconds = cpu_seconds({name: scenario.run for name, scenario in scenarios.items()}, ROUNDS)
-    figures = {name: 1e6 * spent / MESSAGES for name, spent in seconds.items()}
-    show(f"CPU time per message in a whole run of {MESSAGES:,}, set-up included", figures, "us", "10 links")
+    with ExitStack() as stack:
+        runs = {links: stack.enter_context(network(links, 0.8, 10**7).start()) for links in SIZES}
+        compare(
+            "CPU time per message, once a run is under way",
+            {links: partial(run.advance, MESSAGES / links) for links, run in runs.items()},
+        )
+
+
+def cost_with_set_up() -> None:
+    compare(
+        f"CPU time per message in a whole run of {MESSAGES:,}, set-up included",
+        {links: network(links, 0.8, MESSAGES / links - 0.01).run for links in SIZES},
+    )
 
 
 def overload() -> None:
@@ -49,4 +66,5 @@ def overload() -> None:
 
 if __name__ == "__main__":
     cost()
+    cost_with_set_up()
     overload()
