@@ -15,7 +15,7 @@ from cosim.base.fields import Count
 from cosim.kernel.context import Context
 from cosim.monitoring.detector import NORMAL, Verdict
 from cosim.monitoring.network import Network
-from cosim.monitoring.network_fit import fit_network
+from cosim.monitoring.network_fit import fit_network, require_fitting
 from cosim.monitoring.principal import PrincipalDetector, Signals, Statistic, q_limit
 from cosim.monitoring.samples import WindowLength
 
@@ -56,6 +56,7 @@ class AdaptivePca(PrincipalDetector):
                 yield Problem(f"'{name}' is already listed. Remove one.", ("disturbances", index))
 
     def build(self, ctx: Context) -> None:
+        require_fitting()
         sample, subspace, signals = self.learn(ctx, (*self.inputs, *self.disturbances))
         suspects, q = self.nameable(ctx, signals[: len(self.inputs)]), Statistic(ctx, "q", sample.names)
         twin = _Twin(self, ctx, *sample.steps(self.every))

@@ -48,4 +48,4 @@ class AlarmBalance(Detector):
             shares[:] = [0.0] * len(shares)
             balance.set(0.0)
 
-        self.watch(ctx, counts, judge, restart=restart)
+        self.watch(ctx, counts, judge, suspects=self.charts, restart=restart)

@@ -8,7 +8,7 @@ from cosim.base.errors import InputError, Problem
 from cosim.base.fields import NonNegative, Number, Positive, SignalName
 from cosim.kernel.context import Context
 from cosim.kernel.signals import Signal
-from cosim.monitoring.detector import NORMAL, Detector, Verdict, component_of
+from cosim.monitoring.detector import NORMAL, Detector, Verdict
 from cosim.monitoring.samples import Band, WholeRecord, Window, WindowLength, mean_and_sd
 
 Baseline = Callable[[float], tuple[float, Band] | None]
@@ -70,7 +70,7 @@ class Chart(Detector):
         source = ctx.input(self.input, key=("input",))
         ports = [ctx.output(name, like=self.scale(source)) for name in ("statistic", "lower", "upper")]
         above, below = (ctx.output(name, initial=0.0) for name in ("above", "below"))
-        baseline, plot, abnormal = self.baseline(ctx), self.plot(), Verdict(True, component_of(source))
+        baseline, plot, abnormal = self.baseline(ctx), self.plot(), Verdict(True, source.name)
 
         def judge(values: list[float]) -> Verdict | None:
             judged = None if math.isnan(values[0]) else baseline(values[0])

@@ -19,16 +19,12 @@ class Verdict(NamedTuple):
 
     abnormal: bool
     suspect: str = ""
+    """A component, or one of the detector's inputs."""
 
 
 NORMAL = Verdict(False)
 Judge = Callable[[list[float]], Verdict | None]
 """Takes the inputs' values, with NaN for one that is missing, infinite or stale. None means no evidence."""
-
-
-def component_of(signal: Signal) -> str:
-    """The component that gives a signal."""
-    return signal.name.partition(".")[0]
 
 
 class Detector(Component):
@@ -52,7 +48,8 @@ class Detector(Component):
     """A sample that cannot be judged, since an input is NaN or stale, leaves the alarm and its counts as they
     are. With `alarm`, every sample that lacks an input is abnormal, and that input is the suspect."""
     suspects: dict[str, ComponentName] = Field(default_factory=dict)
-    """Whom to name in place of the detector's own suspects: `{uplink: lt1}` for the sensor behind a link."""
+    """Whom to name in place of the detector's own suspects: `{uplink: lt1}` for the sensor behind a link. A
+    key may also be an input, as in `{rtu.level: lt1}`, where one component gives several."""
 
     def problems(self) -> Iterable[Problem]:
         if self.on_missing == "alarm" and not self.every:
@@ -68,18 +65,18 @@ class Detector(Component):
         suspects: Iterable[str] = (),
         restart: Callable[[], object] = lambda: None,
     ) -> "Alarm":
-        """Have `judge` called at each sample. It may name any of `suspects`, or an input's component.
+        """Have `judge` called at each sample. It may name any of `suspects` or `inputs`.
 
         `restart` is called on a `reset`, and should forget what the fault has left in the detector's state.
         """
-        alarm = Alarm(ctx, self, [*suspects, *(component_of(signal) for signal in inputs if signal.used)])
+        alarm = Alarm(ctx, self, [*suspects, *(signal.name for signal in inputs if signal.used)])
         strict = self.on_missing == "alarm"
 
         def sample() -> None:
             values = [value if math.isfinite(value := signal.fresh) else math.nan for signal in inputs]
             verdict = judge(values)
             if strict and (lacking := [s for s, value in zip(inputs, values, strict=True) if value != value]):
-                verdict = Verdict(True, component_of(lacking[0]))
+                verdict = Verdict(True, lacking[0].name)
             if verdict is not None:
                 alarm.hear(verdict)
 
@@ -102,9 +99,11 @@ class Alarm:
 
     def __init__(self, ctx: Context, detector: Detector, suspects: Sequence[str]) -> None:
         self.on = False
-        self._names = {name: detector.suspects.get(name, name) for name in suspects}
-        for name in sorted(detector.suspects.keys() - self._names.keys()):
-            ctx.problem(f"this detector never suspects '{name}'.{suggest(name, suspects)}", "suspects", name)
+        owners, given = {name: name.partition(".")[0] for name in suspects}, detector.suspects
+        self._names = {name: given.get(name) or given.get(owner, owner) for name, owner in owners.items()}
+        known = {*owners, *owners.values()}
+        for name in sorted(given.keys() - known):
+            ctx.problem(f"this detector never suspects '{name}'.{suggest(name, known)}", "suspects", name)
         self._flags = ctx.output(initial=0.0), ctx.output("alarm", initial=0.0)
         self._suspect = ctx.output("suspect", initial="", labels=("", *dict.fromkeys(self._names.values())))
         self._log = ctx.log

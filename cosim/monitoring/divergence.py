@@ -4,7 +4,7 @@ import math
 
 from cosim.base.fields import NonNegative, SignalName
 from cosim.kernel.context import Context
-from cosim.monitoring.detector import NORMAL, Detector, Verdict, component_of
+from cosim.monitoring.detector import NORMAL, Detector, Verdict
 
 
 class Divergence(Detector):
@@ -30,6 +30,6 @@ class Divergence(Detector):
                 return None
             if divergence.value <= self.limit:
                 return NORMAL
-            return Verdict(True, component_of(units[abs(second) > abs(first)]))
+            return Verdict(True, units[abs(second) > abs(first)].name)
 
         self.watch(ctx, units, judge)

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+from pydantic import model_validator
+
 from cosim.base.errors import Problem
 from cosim.base.fields import NonNegative, Probability, SignalName
 from cosim.base.settings import Settings
@@ -23,6 +25,13 @@ class Measured(Settings):
     """The largest error, in the value's unit: a constant, or a signal such as a balance's `tolerance`."""
     relative: Probability = 0.0
     """A share of the reading that adds to `tolerance`: 0.0025 for 0.25 %."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_more_than_a_name(cls, data: object) -> object:
+        if isinstance(data, str):
+            raise ValueError(f"say how large its error may be. Write {{input: {data}, tolerance: ...}}.")
+        return data
 
     def problems(self) -> Iterable[Problem]:
         if not {"tolerance", "relative"} & self.model_fields_set:

@@ -2,6 +2,7 @@
 
 import hashlib
 import warnings
+from importlib.util import find_spec
 
 import numpy as np
 
@@ -11,6 +12,12 @@ from cosim.base.errors import missing_extra
 from cosim.monitoring.network import FORMAT, Network
 
 _RECIPE = {"activation": "tanh", "solver": "lbfgs", "alpha": 0.1, "max_iter": 500}
+
+
+def require_fitting() -> None:
+    """Refuse if scikit-learn is missing, without the slow import."""
+    if not find_spec("sklearn"):
+        raise missing_extra("training a neural network", "analysis")
 
 
 def fit_network(inputs: Floats, outputs: Floats, neurons: int, seed: int) -> Network:
@@ -23,11 +30,9 @@ def fit_network(inputs: Floats, outputs: Floats, neurons: int, seed: int) -> Net
 
 
 def _fit(inputs: Floats, outputs: Floats, neurons: int, seed: int) -> Network:
-    try:
-        from sklearn.exceptions import ConvergenceWarning
-        from sklearn.neural_network import MLPRegressor
-    except ImportError:
-        raise missing_extra("training a neural network", "analysis") from None
+    require_fitting()
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.neural_network import MLPRegressor
 
     (x_mean, x_sd), (y_mean, y_sd) = _scaling(inputs), _scaling(outputs)
     model = MLPRegressor(hidden_layer_sizes=(neurons,), random_state=seed, **_RECIPE)

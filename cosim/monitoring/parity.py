@@ -31,7 +31,13 @@ class Parity(Detector):
 
     def problems(self) -> Iterable[Problem]:
         yield from super().problems()
-        for name in self.relations:
+        for name, relation in self.relations.items():
+            if self.every and relation.window and relation.window % self.every:
+                message = (
+                    f"this is a time, {relation.window}, and no count of samples. "
+                    f"Give a multiple of the sampling period, {self.every}."
+                )
+                yield Problem(message, ("relations", name, "window"))
             if name in ("", "alarm", "suspect") or "." in name:
                 message = (
                     "a relation cannot be called alarm or suspect, be nameless or hold a dot. Rename it."

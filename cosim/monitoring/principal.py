@@ -12,7 +12,7 @@ from cosim.base.errors import InputError, Problem, suggest
 from cosim.base.fields import Count, Number, SignalName
 from cosim.kernel.context import Context
 from cosim.kernel.signals import Signal
-from cosim.monitoring.detector import Detector, component_of
+from cosim.monitoring.detector import Detector
 from cosim.monitoring.training import Sample, TrainingData
 
 MAX_INPUTS = 1000
@@ -131,4 +131,4 @@ class PrincipalDetector(Detector):
             if name not in names:
                 ctx.problem(f"'{name}' is not among the inputs.{suggest(name, names)}", "candidates", index)
         wanted = self.candidates or names
-        return {index: component_of(signal) for index, signal in enumerate(signals) if signal.name in wanted}
+        return {index: signal.name for index, signal in enumerate(signals) if signal.name in wanted}

@@ -30,7 +30,7 @@ class Relation(Settings):
     window: Period | None = None
     """How far a balance looks back, or over how long a law's residual is averaged. By default, one sample."""
     tolerance: Formula
-    """The largest normal size of the residual. Of a formula, the highest value in the window counts."""
+    """The largest normal size of the residual. Of a formula, the largest size in the window counts."""
     suspects: Annotated[tuple[ComponentName, ...], Field(min_length=1)]
     """Everything whose fault can break this relation."""
     inputs: dict[str, Input] = Field(default_factory=dict)
@@ -77,7 +77,7 @@ class Residual:
 
     def sample(self, now: int) -> tuple[float, float]:
         """The residual and its tolerance. Both are NaN until valid samples span the window."""
-        left, right, tolerance = self._left(), self._right(), self._tolerance()
+        left, right, tolerance = self._left(), self._right(), abs(self._tolerance())
         if not math.isfinite(left - right) or math.isnan(tolerance):
             self._missed = True
             return math.nan, math.nan

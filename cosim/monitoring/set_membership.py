@@ -182,7 +182,7 @@ class _Observer:
         disagreeing = model.disagreeing(self.bounds, sample)
         if alarmed and predicted and model.correct(predicted, model.parameters, sample):
             return NORMAL if sample.readings else None
-        return Verdict(True, disagreeing[0].partition(".")[0] if len(disagreeing) == 1 else "")
+        return Verdict(True, disagreeing[0] if len(disagreeing) == 1 else "")
 
     def _corrected(self, before: Estimate | None, sample: Sample) -> Estimate | None:
         model = self._model

@@ -98,6 +98,8 @@ def _constants(names: Sequence[str], rows: Floats, file: str | None) -> Iterable
 
 
 def _spelled_out(value: object) -> object:
+    if hasattr(value, "columns"):
+        raise ValueError("expected a file or a run's folder. Store this table first, as with `to_parquet`.")
     return {"file": value} if isinstance(value, str | PathLike) else value
 
 

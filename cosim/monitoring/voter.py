@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from cosim.base.errors import Problem
 from cosim.kernel.context import Context
-from cosim.monitoring.detector import NORMAL, Detector, Verdict, component_of
+from cosim.monitoring.detector import NORMAL, Detector, Verdict
 from cosim.monitoring.measured import MISSING, Measured, Reading, Readings
 
 _PAIRS = ((1, 2), (0, 2), (0, 1))
@@ -47,7 +47,7 @@ class Voter(Detector):
             (*pair, ctx.output(name, like=like), ctx.output(f"{name}.tolerance", like=like))
             for pair, name in zip(_PAIRS, ("bc", "ac", "ab"), strict=True)
         ]
-        vote = _Vote([component_of(signal) for signal in signals], self.alarm_after)
+        vote = _Vote([signal.name for signal in signals], self.alarm_after)
 
         def judge(_: list[float]) -> Verdict | None:
             three, sizes, exceeded = readings.read(), [], []

@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -80,3 +82,10 @@ def test_gaps_are_not_judged_and_a_reset_starts_afresh(pca):
 def test_bad_options_are_explained(options, words, pca):
     (problem,) = problems_in(lambda: cosim.detect(pca | options, plant(5, 1)))
     assert words in problem
+
+
+def test_a_missing_extra_is_told_before_any_run(pca, monkeypatch):
+    monkeypatch.setitem(sys.modules, "sklearn", None)
+    sources = {name: {"type": "source", "value": 0} for name in (*LAGS, "load")}
+    (problem,) = problems_in(cosim.Scenario(duration=1, components={**sources, "pca": pca}).check)
+    assert "needs the 'analysis' extra" in problem

@@ -41,7 +41,7 @@ def test_a_fit_follows_its_seed_and_is_cached(tmp_path, monkeypatch):
     assert fit_network(X, Y, 3, 1).document() != first
     monkeypatch.setenv("COSIM_CACHE", str(tmp_path / "other"))
     assert fit_network(X, Y, 3, 0).document() == first
-    monkeypatch.setitem(sys.modules, "sklearn.neural_network", None)
+    monkeypatch.setitem(sys.modules, "sklearn", None)
     assert fit_network(X, Y, 3, 0).document() == first
     assert "'analysis' extra" in problems_in(lambda: fit_network(X, Y + 1, 3, 0))[0]
 

@@ -110,3 +110,13 @@ def test_a_reset_forgets_the_jump_of_a_repair():
 def test_bad_relations_are_explained(relations, words):
     (problem,) = problems_in(lambda: detect(draining(), relations))
     assert words in problem
+
+
+def test_a_window_is_not_taken_for_a_count_of_samples():
+    (problem,) = problems_in(lambda: detect(draining(), {"r": LAW | {"window": 10}}, every="1 min"))
+    assert "r.window: this is a time, 10 s" in problem
+
+
+def test_a_relative_tolerance_holds_for_a_reversed_flow():
+    relation = {"value": "x", "equals": "y", "tolerance": "0.1 * y", "suspects": ["x"]}
+    assert detect(frame(x=[-10.5, -12], y=[-10, -10]), {"r": relation})["alarm"].tolist() == [0, 1]

@@ -114,6 +114,7 @@ def test_it_learns_from_the_chosen_whole_rows_and_says_so(stored):
         (lambda d: d.assign(c="open"), {"inputs": ["a", "c"]}, "holds text"),
         (lambda d: d.drop(columns="c"), {"inputs": ["a", "c"]}, "'c'"),
         (lambda d: d.assign(c=2 * d.a), {"components": 5}, "only 4 independent"),
+        (lambda d: d, {"training": healthy(9, 0)}, "Store this table first"),
         (lambda d: d, {"inputs": ["a"]}, "2 to 1000 signals"),
         (lambda d: d, {"inputs": ["a", "b", "a"]}, "twice"),
         (lambda d: d, {"components": 2, "variance": 0.5}, "not both"),

@@ -142,9 +142,19 @@ def test_online_and_offline_agree_and_the_crew_repairs_the_suspect():
         (voter()["inputs"][:2], "this has 2. Add a `level_balance`"),
         (voter()["inputs"][:2] + voter()["inputs"][:1], "inputs.2.input: 'a' would vote twice"),
         ([{"input": "x"}, *voter()["inputs"][1:]], "inputs.0: say how large its error may be"),
+        (["x", *voter()["inputs"][1:]], "Write {input: x, tolerance: ...}"),
         (voter((1, -1, 1))["inputs"], "inputs.1.tolerance"),
     ],
 )
 def test_refusals(inputs, message):
     (problem,) = problems_in(lambda: cosim.detect({"type": "voter", "inputs": inputs}, frame(a=[1])))
     assert message in problem.replace("[", ".").replace("]", "")
+
+
+@pytest.mark.parametrize(
+    ("suspects", "named"), [({}, "rtu"), ({"rtu": "site"}, "site"), ({"rtu": "site", "rtu.b": "lt2"}, "lt2")]
+)
+def test_the_ports_of_one_component_can_have_a_suspect_each(suspects, named):
+    table = frame(a=[5], b=[9], c=[5]).add_prefix("rtu.")
+    inputs = [{"input": name, "tolerance": 1} for name in table]
+    assert cosim.detect(voter(inputs=inputs, suspects=suspects), table)["suspect"].tolist() == [named]
