@@ -133,6 +133,12 @@ class Estimator:
                 f"the model is not detectable: {mode}, and no measurement shows it. "
                 "Measure more, or estimate fewer offsets."
             )
+        unsure = np.diag(self._by_state(self._settings.initial_sd, np.zeros(len(self._a))))
+        if mode := unreachable(self._a, np.hstack([self._q, unsure]), self._names, 1 - MARGIN):
+            raise InputError(
+                f"{mode} and has no noise, so no measurement would ever correct it. "
+                "Give it `process_noise`, or an `initial_sd`."
+            )
         covariance = riccati(self._a.T, c.T / self._variances @ c, self._q)
         for name, sd in self._settings.initial_sd.items():
             row = self._names.index(name)

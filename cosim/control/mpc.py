@@ -114,7 +114,8 @@ class Mpc(Component):
     terminal: Terminal = "riccati"
     """The cost after the horizon. `riccati` is that of going on for ever, with the present weights and no
     limits; so while no limit is active, the controller is the LQR whatever its horizon. `fixed` keeps that
-    of the first sample's weights, which is quicker where they change often."""
+    of the first sample's weights, which is quicker where they change often. Use `none` where a set point
+    that no steady state reaches is meant to empty or fill a store."""
 
     def problems(self) -> Iterable[Problem]:
         for key in ("model", "every", "states"):

@@ -113,6 +113,10 @@ def test_offsets_make_an_mpc_offset_free_on_a_wrong_model(offsets, exact):
         ({"measurements": {"x1": {"input": "y1", "noise": 1}}}, "not detectable: a mode of x0 never decays"),
         ({"offsets": {"x0": 1}}, "a mode of x0, offset.x0 never decays"),
         ({"offsets": {"u9": 1}}, "k.offsets.u9: the model has no input, output or state"),
+        (
+            {"model": model(np.diag([1, 0.5, 0.5]), B), "process_noise": {"x1": 1}},
+            "a mode of x0 never decays and has no noise",
+        ),
         ({"inputs": {}}, "input 'u0' has no signal"),
         ({"process_noise": {}}, "Add `process_noise`"),
         ({"measurements": {"x0": {"input": "y0", "noise": 0}}}, "noise: must be above 0"),

@@ -132,6 +132,20 @@ def test_the_terminal_cost_is_that_of_a_long_horizon_even_if_the_set_points_conf
     same(short, long, 1e-8)
 
 
+def test_for_ever_a_store_is_not_spent_on_a_set_point_that_no_steady_state_reaches():
+    """A tank takes in 1 and should give 3. What it gives now it cannot give later, so only an end pays."""
+    a, b = [[1]], [[-1, 1]]
+    wishes = {"inputs": {"u0": {"setpoint": 3, "weight": 1}}, "outputs": {"x0": {"setpoint": 5}}}
+
+    def levels(**options):
+        c = mpc(a, b, disturbances={"u1": 1}, **wishes, **options)
+        return column(run(30, p=plant(a, b, [8], ["c.u0", 1]), c=c), "p.x0")
+
+    endless = levels(horizon=1)
+    same(endless, levels(horizon=60, terminal="none"), 1e-8)
+    same([endless[-1], levels(horizon=1, terminal="none")[-1]], [5, 3], 1e-6)
+
+
 def test_a_weight_that_changes_gives_the_new_lqr_at_once():
     a, b, q, r, start = random_system(1)
     weights = [1, 1, 9, 0.2, 0.2, 4]
