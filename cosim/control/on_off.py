@@ -40,7 +40,7 @@ class OnOff(Component):
     """The output while off."""
     initial: Literal["on", "off"] = "off"
     """The position at the start. It can be left at once."""
-    on_stale: Literal["hold", "on", "off", "continue"] = "hold"
+    on_stale: Literal["continue", "hold", "on", "off"] = "continue"
     """What to do while the input is NaN or stale. `continue` uses a stale value, and holds on NaN."""
     unit: str | None = None
     """The output's unit."""

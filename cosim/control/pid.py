@@ -56,8 +56,8 @@ class Pid(Component):
     bumpless."""
     manual_output: Input | None = None
     """The output in manual mode. By default it is `track`, or else the output stays where it was."""
-    on_stale: Literal["hold", "continue"] = "hold"
-    """While a link marks the input stale: hold as on NaN, or continue with the value that the link gives."""
+    on_stale: Literal["continue", "hold"] = "continue"
+    """While a link marks the input stale: continue with the value that the link gives, or hold as on NaN."""
     unit: str | None = None
     """The output's unit."""
 

@@ -37,7 +37,7 @@ components:
 
   # In the control room. While the station runs by itself, this follows the pump, and so takes over smoothly.
   lic1: {type: pid, input: level, every: 5 s, setpoint: 16, kp: 1, ti: 60 s, bias: 4.53, limits: [0, 10],
-         manual: on_local, manual_output: position, unit: V}
+         manual: on_local, manual_output: position, on_stale: hold, unit: V}
 
 record:
   every: 5 s
