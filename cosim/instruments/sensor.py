@@ -168,7 +168,7 @@ def _averaged(ctx: Context, lag: IntegratingLag, sense: Effect, period: Period, 
     openings: deque[tuple[float, int]] = deque()
 
     def open_window() -> None:
-        lag.advance(ctx.clock.now)
+        sense(0.0)  # an input that changes between its updates is read afresh
         openings.append((lag.area, lag.covered))
 
     def mean(value: float) -> float:

@@ -122,6 +122,12 @@ def test_averaging(average, expected):
     assert_allclose(column(sensor(line(20), 20, 10, every=10, average=average)), expected)
 
 
+def test_an_average_of_a_formula_of_time_comes_from_its_own_window():
+    analyser = {"type": "sensor", "input": "x", "every": 3600, "average": 15}
+    result = simulate({"x": {"type": "expression", "formula": "time"}, "it": analyser}, 3600, 3600)
+    assert 3585 <= column(result)[-1] <= 3600
+
+
 def test_averaging_a_lag():
     # The mean of 1 - (1 + t) exp(-t) from 1 to 3.
     expected = 1 - (3 * math.exp(-1) - 5 * math.exp(-3)) / 2
