@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import product
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, PlainValidator, StringConstraints, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, StringConstraints, WithJsonSchema
 
 from cosim.base.errors import suggest
 from cosim.base.text import shown
@@ -49,6 +49,17 @@ def existing_path(value: object, folder: Path | None = None) -> Path:
         raise ValueError(f"cannot use the path '{value}': {error}.") from None
     hint = suggest(path.name, beside) or " A relative path counts from the file that names it."
     raise ValueError(f"no file '{shown(path)}'.{hint}")
+
+
+def one_or_more(item: Any, or_none: bool = False) -> BeforeValidator:
+    """Lets a single word or number stand for a list of `item`s, which may be empty only with `or_none`."""
+
+    def listed(given: object) -> object:
+        if isinstance(given, list | tuple) and not given and not or_none:
+            raise ValueError("the list is empty. Name at least one.")
+        return [given] if isinstance(given, str | int | float) else given
+
+    return BeforeValidator(listed, json_schema_input_type=item | list[item])
 
 
 def _not_nan(value: float) -> float:

@@ -26,8 +26,13 @@ def _frozen(value: Any) -> Any:
     return FrozenDict({key: _frozen(item) for key, item in value.items()}) if type(value) is dict else value
 
 
+_AKIN = (("range", "limits"), ("every", "step", "period", "interval"))
+"""Keys that users take for each other, though they are not spelled alike."""
+
+
 def _unknown(key: str, value: object, allowed: list[str]) -> Problem:
-    hint = suggest(key, allowed)
+    akin = [other for group in _AKIN if key in group for other in group if other in allowed]
+    hint = suggest(akin[0] if akin else key, allowed)
     if value is None and ":" in key:
         hint = " Put a space after the colon."
     elif value is None and not key.isidentifier():

@@ -12,9 +12,8 @@ from pydantic import Field
 from cosim.base.distributions import Floats
 from cosim.base.durations import Duration, Period
 from cosim.base.errors import Problem
-from cosim.base.fields import Limits, Number, Positive, SignalName
+from cosim.base.fields import Limits, Number, Positive, SignalName, one_or_more
 from cosim.control.sampling import held
-from cosim.kernel.assets import one_or_more
 from cosim.kernel.clock import Phase
 from cosim.kernel.component import Component
 from cosim.kernel.context import Context

@@ -2,13 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import Annotated, Any, TypeVar
-
-from pydantic import BeforeValidator
+from typing import Annotated, TypeVar
 
 from cosim.base.durations import Duration
 from cosim.base.errors import suggest
-from cosim.base.fields import ComponentName
+from cosim.base.fields import ComponentName, one_or_more
 from cosim.kernel.context import Context
 
 OK = "ok"
@@ -20,17 +18,6 @@ UPKEEP = (*OFFLINE, "self_calibration")
 """The states in which an asset is not `ok`, and yet has no fault."""
 NO_FAULTS = (OK, *UPKEEP)
 """Every other state is a fault."""
-
-
-def one_or_more(item: Any, or_none: bool = False) -> BeforeValidator:
-    """Lets a single word or number stand for a list of `item`s, which may be empty only with `or_none`."""
-
-    def listed(given: object) -> object:
-        if isinstance(given, list | tuple) and not given and not or_none:
-            raise ValueError("the list is empty. Name at least one.")
-        return [given] if isinstance(given, str | int | float) else given
-
-    return BeforeValidator(listed, json_schema_input_type=item | list[item])
 
 
 Names = Annotated[tuple[ComponentName, ...], one_or_more(ComponentName)]

@@ -9,8 +9,8 @@ from pydantic import AfterValidator, BeforeValidator
 
 from cosim.base.durations import LONGEST, UNITS, Duration
 from cosim.base.errors import Problem
+from cosim.base.fields import one_or_more
 from cosim.base.settings import Settings
-from cosim.kernel.assets import one_or_more
 
 _DAY, _WEEK = UNITS["d"], UNITS["w"]
 _DAYS = {

@@ -7,8 +7,8 @@ from typing import Annotated, Literal, get_args
 from pydantic import Field
 
 from cosim.base.durations import SECOND
-from cosim.base.fields import ComponentName, NonNegative
-from cosim.kernel.assets import OK, Maintainable, Names, find_assets, one_or_more
+from cosim.base.fields import ComponentName, NonNegative, one_or_more
+from cosim.kernel.assets import OK, Maintainable, Names, find_assets
 from cosim.kernel.context import Context
 from cosim.maintenance.asset_kpis import Read
 from cosim.maintenance.meter import Meter

@@ -136,6 +136,12 @@ def test_an_override_can_be_a_component(load):
     assert load(BASE).override({"components.Füllstand": constant}).components["Füllstand"] == constant
 
 
+def test_a_key_of_like_meaning_is_suggested():
+    assert problems_in(lambda: cosim.Actuator(input="x", limits=[0, 1])) == [
+        "limits: unknown key. Did you mean 'range'?"
+    ]
+
+
 def test_overrides_reach_lists_and_names_with_dots(load):
     assert load(BASE).override({"components.lic.limits.1": 5}).components["lic"].limits == (0, 5)
     changed = Document({"components": {"p": {}}}).override({"components.p.parameters.tank.A": 2})
