@@ -1,5 +1,6 @@
 """One run of a scenario, step by step or to its end."""
 
+import gc
 import threading
 import weakref
 from collections.abc import Callable, Iterator
@@ -28,6 +29,7 @@ FLUSH_SECONDS = 0.2
 """The wall time between hand-overs of rows. It bounds both the memory, and what a kill can lose."""
 OVERDUE_SECONDS = 1.0
 """After this long without one, the run is idle or stuck within an instant, and another thread steps in."""
+_YOUNG_OBJECTS = 50_000
 
 
 class Simulation:
@@ -132,7 +134,7 @@ class Simulation:
         self.close()
 
     def _advance_to(self, time: int) -> None:
-        with self._running():
+        with self._running(), _fewer_collections():
             while time > self._clock.now and not self._system.stopped:
                 if self._clock.run_before(time) and not self._system.stopped:
                     self._clock.enter(time, Phase.REACT)
@@ -205,3 +207,17 @@ def _pace(simulation: "weakref.ref[Simulation]", closed: threading.Event) -> Non
         if running._outlet.waited > OVERDUE_SECONDS:
             running._outlet.flush()
         del running
+
+
+@contextmanager
+def _fewer_collections() -> Iterator[None]:
+    """Messages in flight outlive the young generation, so collecting it often makes large networks slow."""
+    before = gc.get_threshold()
+    if not 0 < before[0] < _YOUNG_OBJECTS:
+        yield
+        return
+    gc.set_threshold(_YOUNG_OBJECTS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
