@@ -1,7 +1,5 @@
 """The record: which signals a run stores, and how often."""
 
-from operator import attrgetter
-
 from cosim.base.durations import SECOND, UNITS, Period
 from cosim.base.fields import SignalName
 from cosim.base.settings import Settings
@@ -32,11 +30,12 @@ class Record(Settings):
         def start() -> None:
             columns = [Column(signal.name, signal.unit, signal.is_text) for signal in signals]
             values = ctx.table("signals", [Column("time", "s"), *columns]).values
-            append, extend, read, clock = values.append, values.extend, attrgetter("value"), ctx.clock
+            clock = ctx.clock
 
             def write_row() -> None:
-                append(clock.now / SECOND)
-                extend(map(read, signals))
+                values.append(clock.now / SECOND)
+                for signal in signals:  # quicker than `extend` with a map
+                    values.append(signal.value)
 
             ctx.every(self.every or _default_period(system), write_row, phase=Phase.OBSERVE)
 
