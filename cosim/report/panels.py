@@ -5,12 +5,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from cosim.base.formula import Formula
+
 MOST_LINES = 8
 TRUTH, READING, RECEIVED, SET_POINT = "truth", "reading", "received", "set point"
 
 _PASSING_ON = ("sensor", "link", "actuator", "filter", "delay", "watchdog")
 """The types whose output is another view of their `input`."""
+_NEUTRAL = {"gain": 1, "bias": 0, "washout": None, "integrator": None, "numerator": [1], "denominator": [1]}
+"""A filter with other settings than these makes another quantity of its input."""
 _BOUNDS = ("low", "high")
+_CHART_LIMITS = ("lower", "upper")
 
 
 @dataclass
@@ -23,16 +28,43 @@ class Panel:
     set_points: set[float] = field(default_factory=set)
 
 
+def _passes_on(settings: Mapping[str, Any]) -> bool:
+    if settings.get("type") == "filter" and any(settings.get(k, v) != v for k, v in _NEUTRAL.items()):
+        return False
+    return settings.get("type") in _PASSING_ON and isinstance(settings.get("input"), str)
+
+
 class Routes:
     """The ways by which a scenario's signals come to be."""
 
-    def __init__(self, components: Mapping[str, Any]) -> None:
-        self._components = components
+    def __init__(self, components: Mapping[str, Any], units: Mapping[str, str]) -> None:
+        """`units` are those of the signals to draw."""
+        self._components, self._units = components, units
+        self._sources = {name: each["input"] for name, each in components.items() if _passes_on(each)}
+        sensors = [name for name in self._sources if self._type(name) == "sensor"]
+        self._measured = {self._sources[name] for name in sensors}
+        for name in sensors:
+            if quantity := self._behind_formula(name):
+                self._sources[name] = quantity
+                # Only a curve undoes the formula. Without one, the sensor reads something else.
+                self._measured |= {quantity} if components[name].get("curve") else set()
         loops = [each for each in components.values() if each.get("type") == "pid"]
         self._set_points = [(loop["setpoint"], self.route(loop["input"])[-1]) for loop in loops]
         self._targets = {target: origin for target, origin in self._set_points if isinstance(target, str)}
-        sensors = (each for each in components.values() if each.get("type") == "sensor")
-        self._measured = {sensor["input"] for sensor in sensors}
+
+    def _behind_formula(self, sensor: str) -> str | None:
+        """The nearest signal drawn in the sensor's unit that it reads through formulas of one signal."""
+        signal, seen = self._sources[sensor], set()
+        while sensor in self._units and self._units.get(signal) != self._units[sensor]:
+            if self._type(signal) != "expression" or signal in seen:
+                return None
+            seen.add(signal)
+            settings = self._components[signal]
+            read = (settings.get("inputs", {}).get(n, n) for n in Formula.parse(settings["formula"]).names)
+            if len(signals := {each for each in read if isinstance(each, str)} - {"time"}) != 1:
+                return None
+            (signal,) = signals
+        return signal if seen else None
 
     def _type(self, name: str) -> str:
         return str(self._components.get(name, {}).get("type"))
@@ -40,15 +72,16 @@ class Routes:
     def route(self, signal: str) -> list[str]:
         """The signal, the one of which it is a view, and so on back to their origin."""
         route = [signal]
-        while self._type(route[-1]) in _PASSING_ON:
-            if (source := self._components[route[-1]].get("input")) in route or not isinstance(source, str):
-                break
+        while (source := self._sources.get(route[-1])) and source not in route:
             route.append(source)
         return route
 
     def origin(self, signal: str) -> str:
-        """A set point belongs with what it is a target for."""
+        """A set point belongs with what it is a target for, and a chart's limits with its statistic."""
         origin = self.route(signal)[-1]
+        name, _, port = origin.partition(".")
+        if port in _CHART_LIMITS and self._type(name) != "fmu":
+            return f"{name}.statistic"
         return self._targets.get(origin, origin)
 
     def is_output(self, signal: str) -> bool:
@@ -73,7 +106,7 @@ class Routes:
 
 def panels_of(units: Mapping[str, str], components: Mapping[str, Any]) -> list[Panel]:
     """Group these numeric signals. Panels of what is measured come first, and those of lesser ports last."""
-    routes = Routes(components)
+    routes = Routes(components, units)
     panels = []
     for origin, signals in _groups(units, routes):
         signals.sort(key=lambda name: (routes.role(name) == SET_POINT, len(routes.route(name))))

@@ -14,10 +14,10 @@ def clipped(text: str, longest: int = LONGEST_TEXT) -> str:
 
 
 def number(value: float) -> str:
-    """Four significant digits, or the whole part of a larger number."""
+    """Four significant digits, or the whole part of a number of up to seven."""
     if math.isnan(value):
         return "no value"
-    return f"{value:.0f}" if 1e3 <= abs(value) < 1e12 else f"{value:z.4g}"
+    return f"{value:.0f}" if 1e3 <= abs(value) < 1e7 else f"{value:z.4g}"
 
 
 def counted(count: int, noun: str) -> str:

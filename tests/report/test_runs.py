@@ -64,6 +64,34 @@ def test_estimates_bounds_and_set_points_join_their_quantity():
     assert [set(panel.roles) for panel in panels] == [set(units) - {"plant.g"}, {"plant.g"}, {"other.h"}]
 
 
+@pytest.mark.parametrize(
+    ("formula", "curve", "unit", "expected"),
+    [
+        ("k * wet", [0, 0.5], "V", {"wet": "truth", "probe": "reading"}),
+        ("k * wet", None, "V", {"wet": "", "probe": "reading"}),
+        ("k * wet", None, "%", {"raw": "truth", "probe": "reading"}),
+        ("k * wet + other", [0, 0.5], "V", {"probe": "reading"}),
+    ],
+)
+def test_a_sensor_joins_what_it_reads_through_a_formula(formula, curve, unit, expected):
+    components = {
+        "raw": {"type": "expression", "formula": formula, "inputs": {"k": 2}},
+        "probe": {"type": "sensor", "input": "raw", "curve": curve},
+    }
+    panels = panels_of({"wet": "%", "other": "%", "raw": unit, "probe": "%"}, components)
+    assert [panel.roles for panel in panels if "probe" in panel.roles] == [expected]
+
+
+def test_a_lag_and_a_charts_limits_join_their_quantity_and_an_integrator_does_not():
+    components = {
+        "smooth": {"type": "filter", "input": "x", "lag": 5, "gain": 1.0},
+        "sum": {"type": "filter", "input": "x", "integrator": 5},
+    }
+    chart = ["chart.statistic", "chart.lower", "chart.upper"]
+    panels = panels_of(dict.fromkeys(["x", "smooth", "sum", *chart], ""), components)
+    assert [list(panel.roles) for panel in panels] == [["x", "smooth"], ["sum"], chart]
+
+
 def test_plot_draws_the_named_signals_and_refuses_others(run):
     assert [trace.name for trace in run.plot("lic").data] == ["lic"]
     assert problems_in(lambda: run.plot(["levl"])) == ["the run did not record 'levl'. Did you mean 'level'?"]
