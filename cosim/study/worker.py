@@ -18,6 +18,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cosim.base.errors import CosimError, RunError, explain
+from cosim.kernel.rows import Column
+from cosim.results.arrow import batch_of, schema_of
 from cosim.results.record import Record
 from cosim.scenario.scenario import Scenario
 from cosim.scenario.simulation import Simulation
@@ -62,7 +64,6 @@ class Server:
             # Imports and builds are no part of a run's time. If this fails, so does the run, with the reason.
             with suppress(CosimError):
                 scenario.check()
-            pa.array([""])  # on first use this imports pandas
             self._warm = True
         self._send(STARTED)
         try:
@@ -91,7 +92,8 @@ class Server:
 
 
 def _parquet(table: pa.Table, case: str) -> bytes:
-    table = table.add_column(0, "case", pa.repeat(case, table.num_rows))
+    names = batch_of([case] * table.num_rows, schema_of([Column("case", is_text=True)]))  # without pandas
+    table = table.add_column(0, "case", names["case"])
     pq.write_table(table, sink := pa.BufferOutputStream())
     return bytes(sink.getvalue())
 

@@ -3,6 +3,7 @@
 import resource
 import signal
 import subprocess
+import sys
 import threading
 
 import pandas as pd
@@ -131,6 +132,18 @@ def test_a_file_that_is_edited_midway_stops_the_study(folder):
     threading.Thread(target=edit).start()
     with pytest.raises(cosim.RunError, match=r"parts\.py changed while the study ran"):
         run_study(study, workers=1)
+
+
+def test_a_worker_starts_and_keeps_tables_without_the_slow_imports(folder):
+    class Slow(cosim.Component):
+        def build(self, ctx):
+            ctx.output(initial=len({"pandas", "scipy"} & sys.modules.keys()))
+
+    scenario = cosim.Scenario(
+        duration=1, components={"x": Slow()}, kpis={"y": {"type": "last", "signal": "x"}}
+    )
+    result = cosim.Study(scenario=scenario, replicates=2, keep="signals").run(workers=1, out=folder)
+    assert list(result.results["y"]) == [0, 0]
 
 
 def test_typed_in_code_and_a_script_without_a_guard_run_their_own_components_and_resume(folder):
