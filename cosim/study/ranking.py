@@ -9,7 +9,8 @@ from cosim.study.goals import Constraint, Objective
 from cosim.study.intervals import Estimate
 from cosim.study.ledger import Ledger
 
-_STANDINGS = ("met", "probably met", "probably broken", "broken", "unknown")
+_STANDINGS = ("met", "probably met", "probably broken", "unknown", "broken")
+"""Of several constraints, the one that stands furthest on decides."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from scipy import stats
 
 from cosim.study import intervals, stopping
 from cosim.study.goals import Constraint, Objective, Until
+from cosim.study.jobs import Outcome
 from cosim.study.ranking import rank
 from cosim.study.summary import summarise
 from tests.study.support import ledger_of
@@ -127,6 +128,23 @@ def test_constraints_exclude_cases_and_show_how_sure_that_is():
 def test_values_that_are_all_the_same_are_not_taken_for_certainty_early():
     until = Until(kpi="y", within=1)
     assert [stopping.excess(until, filled(np.full((1, n), 7.0)), "a") for n in (20, 60)] == [math.inf, 0]
+
+
+def test_a_kpi_that_few_runs_give_is_waited_for_unless_they_fail():
+    until = Until(kpi="y", within=1)
+    known = np.tile([-1.0, 1], 30)
+    early, late = (ledger_of(y=[known[:n], [math.nan] * n]) for n in (20, 60))
+    assert stopping.excess(until, early, "a") == math.inf
+    assert stopping.excess(until, late, "a") < 1
+    for replicate in range(20):
+        early.enter(Outcome(1, replicate, "no luck"))
+    assert stopping.excess(until, early, "a") < 1
+
+
+def test_a_broken_constraint_excludes_a_case_though_another_has_no_value():
+    ledger = ledger_of(y=[[1, 2]], z=[[math.nan] * 2])
+    (entry,) = rank(ledger, LOWEST, {"y": Constraint(min=99), "z": Constraint(max=1)})
+    assert (entry.constraints, entry.verdict) == ("broken", "excluded")
 
 
 def test_stopping_on_the_width_keeps_the_coverage():
