@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 import cosim
-from cosim.study import Study, intervals, run_study
+from cosim.study import Study, run_study
 from tests.study.support import write_study
 
 pytestmark = pytest.mark.usefixtures("inline")
@@ -13,23 +13,39 @@ pytestmark = pytest.mark.usefixtures("inline")
 
 def machine(life, duration, **more):
     components = {"pump": {"type": "asset", "faults": {"transitions": {"ok": {"failure": life}}}}, **more}
-    kpis = {"failed": {"type": "count", "signal": "pump.state", "state": "failure"}}
-    kpis["up"] = {"type": "availability", "assets": ["pump"]}
+    kpis = {"up": {"type": "availability", "assets": ["pump"]}}
     return cosim.Scenario(duration=duration, components=components, kpis=kpis)
 
 
 def test_the_intervals_cover_a_known_answer_95_times_in_100():
-    """A life that is exponential with mean T fails within T with chance 1 - 1/e, and is up for that share."""
-    studies, size, truth = 150, 20, 1 - np.exp(-1)
-    result = Study(scenario=machine({"exponential": "1 d"}, "1 d"), replicates=studies * size).run()
-    assert list(result.summary["probability"]) == [True, False]
-    for kpi, probability in (("failed", True), ("up", False)):
-        found = [
-            intervals.mean(part, probability) for part in result.results[kpi].to_numpy().reshape(-1, size)
-        ]
-        covered = sum(each.low <= truth <= each.high for each in found)
-        print(f"{kpi}: {covered} of {studies}")
-        assert stats.binomtest(covered, studies, 0.95).pvalue > 0.001
+    """A life that is exponential with mean T fails within T with chance 1 - 1/e, and is up for that share.
+
+    Each of 40 pumps under each of 20 seeds is a study of its own. No interval from 20 values covers exactly
+    95 %, so scipy's give the share to expect.
+    """
+    size, truth, pumps = 20, 1 - np.exp(-1), [f"pump{n}" for n in range(40)]
+    pump = {"type": "asset", "faults": {"transitions": {"ok": {"failure": {"exponential": "1 d"}}}}}
+    kpis = {f"{p}_failed": {"type": "count", "signal": f"{p}.state", "state": "failure"} for p in pumps}
+    kpis |= {f"{p}_up": {"type": "availability", "assets": [p]} for p in pumps}
+    scenario = cosim.Scenario(duration="1 d", components=dict.fromkeys(pumps, pump), kpis=kpis)
+    summary = Study(scenario=scenario, replicates=size, vary={"seed": range(20)}).run().summary
+
+    wilson = [stats.binomtest(hits, size).proportion_ci(method="wilson") for hits in range(size + 1)]
+    ups = np.minimum(np.random.default_rng(0).exponential(size=(size, 100_000)), 1)
+    expected = {
+        "failed": stats.binom.pmf(range(size + 1), size, truth) @ [a <= truth <= b for a, b in wilson],
+        "up": np.mean(stats.ttest_1samp(ups, truth).pvalue > 0.05),
+    }
+    for kpi, share in expected.items():
+        rows = summary[summary["kpi"].str.endswith(kpi)]
+        assert set(rows["probability"]) == {kpi == "failed"}
+        assert share == pytest.approx(0.95, abs=0.015)
+        centre, reach = (rows["ci_high"] + rows["ci_low"]) / 2, (rows["ci_high"] - rows["ci_low"]) / 2
+        narrow, covered, wide = ((abs(centre - truth) <= factor * reach).sum() for factor in (0.75, 1, 1.25))
+        print(f"{kpi}: {covered} of {len(rows)}, and {share:.1%} expected")
+        least, most = stats.binom.interval(0.999, len(rows), share)
+        assert least <= covered <= most
+        assert narrow < least and most < wide  # intervals that were a quarter off would be noticed
 
 
 def test_the_best_age_of_replacement_is_found():
