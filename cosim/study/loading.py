@@ -10,8 +10,9 @@ from typing import Any
 from cosim.base.errors import InputError, Problem
 from cosim.base.text import shown
 from cosim.base.usercode import load_module
-from cosim.scenario.bundled import locate
+from cosim.scenario.bundled import defines, locate
 from cosim.scenario.document import Document, Origin, Place
+from cosim.scenario.loading import is_study
 from cosim.study.plan import Plan
 from cosim.study.result import StudyResult
 from cosim.study.runner import Runner
@@ -26,14 +27,21 @@ def read_study(
     """The study, with `overrides`: of its own keys, or else of the scenario in every case."""
     if not isinstance(source, Study):
         path = locate(source if isinstance(source, str) else Path(source), "study")
+        if _is_scenario(path):
+            raise InputError(Problem(f"this is a scenario. Use `cosim run {source}`.", file=shown(path)))
         document, folder = _from_python(path) if path.suffix == ".py" else Document.read(path), path.parent
     elif overrides:
         document, folder = Document(source.document(), source.origin), source.folder
     else:
         return source
-    if "components" in document.data and "scenario" not in document.data:
-        raise InputError(Problem(f"this is a scenario. Use `cosim run {source}`.", file=str(source)))
     return Study.from_document(_overridden(document, overrides or {}, place or ("override", None)), folder)
+
+
+def _is_scenario(path: Path) -> bool:
+    if path.suffix == ".py":
+        return defines(path, "scenario") and not is_study(path)
+    keys = Document.read(path).data.keys()
+    return "scenario" not in keys and bool({"components", "extends"} & keys)
 
 
 def _from_python(path: Path) -> Document:

@@ -19,18 +19,18 @@ import pyarrow.parquet as pq
 from cosim.base.errors import InputError, Problem, RunError
 from cosim.base.text import shown
 from cosim.results import folder as folders
+from cosim.results.folder import STUDY_MANIFEST
 from cosim.results.store import read_stored
 from cosim.study.csvfile import write_csv
 from cosim.study.jobs import Outcome
 from cosim.study.ledger import Ledger
 
 FORMAT = 1
-MANIFEST = folders.STUDY_MANIFEST
 SCENARIOS = "scenarios.json"
 JOURNAL = "runs.journal"
 _PART_DRAFT = "part.parquet" + folders.DRAFT
 """Outside the datasets, whose readers would take it for data."""
-_FINISHED = ("results.parquet", "summary.parquet", SCENARIOS, MANIFEST)
+_FINISHED = ("results.parquet", "summary.parquet", SCENARIOS, STUDY_MANIFEST)
 _CSV = ("results.csv", "summary.csv")
 _DRAFTS = (_PART_DRAFT, *(name + folders.DRAFT for name in (*_FINISHED, *_CSV)))
 _KEYS = (
@@ -40,10 +40,10 @@ _KEYS = (
 
 
 def read_info(folder: Path) -> dict[str, Any]:
-    info = folders.read_manifest(folder / MANIFEST, FORMAT)
+    info = folders.read_manifest(folder / STUDY_MANIFEST, FORMAT)
     if lacking := [key for key in _KEYS.split() if key not in info]:
         raise InputError(
-            Problem(f"the file is damaged: it lacks '{lacking[0]}'.", file=shown(folder / MANIFEST))
+            Problem(f"the file is damaged: it lacks '{lacking[0]}'.", file=shown(folder / STUDY_MANIFEST))
         )
     return info
 
@@ -109,8 +109,8 @@ class StudyFolder:
             self._open = stack.pop_all()
 
     def _claim(self, info: Mapping[str, Any], force: bool) -> dict[str, Any] | None:
-        present = folders.contents(self.path) - {MANIFEST + folders.DRAFT}
-        earlier = read_info(self.path) if MANIFEST in present else None
+        present = folders.contents(self.path) - {STUDY_MANIFEST + folders.DRAFT}
+        earlier = read_info(self.path) if STUDY_MANIFEST in present else None
         ours = _names(earlier) if earlier else set()
         if clash := sorted((present - ours) & {*_names(info), folders.MANIFEST}):
             message = (
@@ -134,7 +134,7 @@ class StudyFolder:
 
     def _clear(self, earlier: Mapping[str, Any]) -> None:
         """Remove the runs. The manifest stays until it is replaced, so the folder is always known as ours."""
-        folders.write_json(self.path / MANIFEST, {**earlier, "status": "running"})
+        folders.write_json(self.path / STUDY_MANIFEST, {**earlier, "status": "running"})
         self._remove_views(earlier)
         for name in (JOURNAL, *_FINISHED[:-1]):
             (self.path / name).unlink(missing_ok=True)
@@ -163,7 +163,7 @@ class StudyFolder:
 
     def note(self, info: dict[str, Any]) -> None:
         with self._writing():
-            folders.write_json(self.path / MANIFEST, info)
+            folders.write_json(self.path / STUDY_MANIFEST, info)
 
     def append(self, outcome: Outcome) -> None:
         with self._writing():
@@ -223,7 +223,7 @@ def changes(earlier: Mapping[str, Any], info: Mapping[str, Any]) -> list[str]:
 def default_folder(info: Mapping[str, Any], force: bool, parent: Path = Path("runs")) -> Path:
     """The folder in `parent` where this study was last left unfinished, or else a new one."""
     found = []
-    for path in () if force else parent.glob(f"{glob.escape(info['name'])}-[0-9]*/{MANIFEST}"):
+    for path in () if force else parent.glob(f"{glob.escape(info['name'])}-[0-9]*/{STUDY_MANIFEST}"):
         with suppress(InputError):
             earlier = read_info(path.parent)
             fits = earlier["replicates"] <= info["replicates"] or info["until"]

@@ -39,7 +39,9 @@ def _base(value: object) -> Base:
 def _listed(values: object) -> object:
     """Ranges and arrays as lists of Python's own numbers."""
     if isinstance(values, Mapping):
-        raise ValueError("expected a list of values. A distribution to draw from goes under `sample`.")
+        raise ValueError(
+            "expected a list of values. Join nested keys with dots, or put a distribution under `sample`."
+        )
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise ValueError("expected a list of values, such as [0, 0.1]. A fixed one goes under `overrides`.")
     if isinstance(values, set | frozenset):

@@ -8,7 +8,7 @@ from typing import Any
 from cosim.base.errors import InputError, Problem, explain, suggest
 from cosim.base.fields import paths_relative_to
 from cosim.scenario.document import Document, Place, read_extended
-from cosim.scenario.loading import load_scenario
+from cosim.scenario.loading import is_study, load_scenario
 from cosim.scenario.scenario import Scenario
 from cosim.study.cases import Change, as_data
 from cosim.study.study import Base, Study
@@ -80,7 +80,6 @@ def _opened(base: Base) -> Document | Callable[..., Scenario]:
         return _document(base) if isinstance(base, Scenario) else base
     if base.suffix == ".py":
         return _document(load_scenario(base))
-    document = read_extended(base)
-    if "scenario" in document.data and "components" not in document.data:
+    if is_study(base):
         raise InputError(Problem("this names a study. Name a scenario.", ("scenario",)))
-    return document
+    return read_extended(base)

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 
 import cosim
 from cosim.study import Study, check_study, load_study, run_study
-from tests.study.support import write_study
+from tests.study.support import SCENARIO, write_study
+from tests.support import problems_in
 
 
 def test_cases_are_crossed_in_the_order_written_and_stored_as_the_contract_says(folder, inline):
@@ -124,6 +125,19 @@ def test_a_problem_of_the_scenario_itself_is_told_there_once(folder):
     (folder / "s.yaml").write_text((folder / "s.yaml").read_text().replace("x > 1", "z > 1"))
     with pytest.raises(cosim.InputError, match=r"^s.yaml:4: components.high.formula: no signal 'z'[^\n]*$"):
         check_study(study)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("s.yaml", SCENARIO), ("longer.yaml", "extends: s.yaml"), ("s.py", "scenario = None")]
+)
+def test_a_scenario_is_told_from_a_study(folder, name, text):
+    (folder / name).write_text(text)
+    assert problems_in(lambda: run_study(name)) == [f"{name}: this is a scenario. Use `cosim run {name}`."]
+
+
+def test_a_study_is_no_scenario_for_another(folder):
+    write_study(folder, "")
+    assert "this names a study" in problems_in(Study(scenario="study.yaml").check)[0]
 
 
 WORDS = (
