@@ -1,24 +1,14 @@
 """A study's summary, arranged to be shown: which cases, which KPIs, and along which axis."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from cosim.base.durations import SECOND, nanoseconds
 from cosim.study.intervals import Estimate
 from cosim.study.result import StudyResult
-
-Row = Mapping[str, Any]
-
-
-def own(row: Row) -> Estimate:
-    return Estimate(row["n"], row["mean"], row["ci_low"], row["ci_high"])
-
-
-def paired(row: Row, pairs: int) -> Estimate:
-    return Estimate(pairs, row["difference"], row["difference_low"], row["difference_high"])
+from cosim.study.summary import Row, by_kpi, own
 
 
 @dataclass(frozen=True)
@@ -34,6 +24,8 @@ class Comparison:
     def __init__(self, result: StudyResult) -> None:
         self.result = result
         self.rows = {(row["kpi"], row["case"]): row for row in result.arrow("summary").to_pylist()}
+        self.defined = by_kpi(result.arrow("summary"), result.info)
+        """Each KPI's rows, without the cases that lack it."""
         self.ranking: dict[str, Row] = {
             str(row["case"]): {str(key): value for key, value in row.items()}
             for row in result.ranking.to_dict("records")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from cosim.report.comparison import Comparison, own, paired
+from cosim.report.comparison import Comparison
 from cosim.report.estimates import Scale, estimate_text, estimates_table
 from cosim.report.markup import Content, Html, join, left_out, note, table, tag
 from cosim.report.page import Page, cautions, folded, provenance
@@ -12,6 +12,7 @@ from cosim.report.study_figures import StudyFigures
 from cosim.report.wording import clipped, counted, with_unit
 from cosim.study.cases import written
 from cosim.study.result import StudyResult
+from cosim.study.summary import own, paired
 
 MOST_CASES = 40
 MOST_KPIS = 30
@@ -104,19 +105,21 @@ def _ranking(comparison: Comparison) -> Iterator[Content]:
 
 def _kpis(comparison: Comparison) -> Iterator[Content]:
     result, cases = comparison.result, comparison.cases(MOST_CASES)
-    if len(cases) > 1 and comparison.kpis:
+    if len(cases) > 1 and comparison.kpis and result.info["replicates"] > 1:
         yield note(
             "Replicate k of every case has the same luck, so a paired difference is often known better than "
             "either mean. Where its interval holds zero, it is marked as unclear."
         )
-        yield left_out(len(result.info["cases"]), len(cases), "cases", _which(result))
+    yield left_out(len(result.info["cases"]), len(cases), "cases", _which(result))
     yield from (_kpi(comparison, kpi, cases) for kpi in comparison.kpis[:MOST_KPIS])
     yield left_out(len(comparison.kpis), MOST_KPIS, "KPIs", "summary.parquet has them all.")
 
 
 def _kpi(comparison: Comparison, kpi: str, cases: Sequence[str]) -> Html:
-    result, rows = comparison.result, [comparison.rows[kpi, case] for case in cases]
-    constraint, compared = result.constraints.get(kpi), len(cases) > 1
+    result, defined = comparison.result, comparison.defined[kpi]
+    rows = [row for row in defined if row["case"] in cases] or defined[:MOST_CASES]
+    constraint = result.constraints.get(kpi)
+    compared = len(rows) > 1 and any(row["case"] == result.baseline for row in rows)
     means = Scale(map(own, rows), constraint.limits if constraint else ())
     gaps = Scale((paired(row, row["pairs"]) for row in rows), [0])
 
@@ -128,7 +131,10 @@ def _kpi(comparison: Comparison, kpi: str, cases: Sequence[str]) -> Html:
             means.drawn(own(row), "clear"),
         )
         text = None if verdict == "baseline" or not row["pairs"] else estimate_text(gap, signed=True)
-        difference = join(text, _badge(verdict)), gaps.drawn(gap, _TONES.get(verdict, ""))
+        difference = (
+            join(text, _badge(verdict) if verdict != "unknown" else None),
+            gaps.drawn(gap, _TONES.get(verdict, "")),
+        )
         return clipped(row["case"], 200), mean + difference * compared
 
     goals = []

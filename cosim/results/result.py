@@ -122,7 +122,12 @@ def load_run(folder: str | PathLike[str]) -> Result:
     folder = Path(folder)
     info = read_manifest(folder / MANIFEST, FORMAT)
     result = Result(info, StoredTables(folder, info.get("started", "")), folder)
-    if not result.complete:
-        reason = {"running": "is still running or was killed", "interrupted": "was interrupted"}
-        warnings.warn(f"{folder} is incomplete: it {reason.get(result.status, 'failed')}.", stacklevel=3)
+    warn_if_incomplete(folder, result.status)
     return result
+
+
+def warn_if_incomplete(folder: Path, status: str) -> None:
+    """The warning points at the line that called `cosim.load`."""
+    if status != "done":
+        reason = {"running": "is still running or was killed", "interrupted": "was interrupted"}
+        warnings.warn(f"{folder} is incomplete: it {reason.get(status, 'failed')}.", stacklevel=4)

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 from cosim.study.goals import Objective, Until
 from cosim.study.intervals import Estimate
+from cosim.study.ledger import DONE, Ledger
 from cosim.study.ranking import Entry
+from cosim.study.summary import Row, own
 
-Row = Mapping[str, Any]
 _MOST_NAMES = 4
 _MOST_KPIS = 6
+_WORDS = {"higher": "higher", "lower": "lower", "same": "the same", "unclear": "not clearly different"}
 
 
 def figure(estimate: Estimate, unit: str = "", signed: bool = False) -> str:
@@ -24,8 +25,8 @@ def figure(estimate: Estimate, unit: str = "", signed: bool = False) -> str:
     return f"{text} ({low:z{form}} to {high:z{form}})" if width > 0 else text
 
 
-def findings(info: Row, summary: Sequence[Row], ranking: Sequence[Entry]) -> Iterator[str]:
-    """The answer to the study's question."""
+def findings(info: Row, summary: Mapping[str, Sequence[Row]], ranking: Sequence[Entry]) -> Iterator[str]:
+    """The answer to the study's question. `summary` has each KPI's rows."""
     if not info["runs"]["done"]:
         yield "No run has given a result."
     elif info["objective"] and len(ranking) > 1:
@@ -35,7 +36,7 @@ def findings(info: Row, summary: Sequence[Row], ranking: Sequence[Entry]) -> Ite
             yield from _constrained(ranking)
         kpis = list(info["kpis"])
         for kpi in kpis[:_MOST_KPIS]:
-            yield _comparison([row for row in summary if row["kpi"] == kpi], info["baseline"])
+            yield _comparison(summary[kpi], info)
         if len(kpis) > _MOST_KPIS:
             yield f"The summary has {len(kpis) - _MOST_KPIS} more KPI(s)."
 
@@ -90,59 +91,65 @@ def _constrained(ranking: Sequence[Entry]) -> Iterator[str]:
             yield f"The constraints are {standing} by {_names(cases)}."
 
 
-def _comparison(rows: Sequence[Row], baseline: str) -> str:
-    """One KPI over all cases."""
-    base = next(row for row in rows if row["case"] == baseline)
-    kpi, unit, known = base["kpi"], base["unit"], [row for row in rows if not math.isnan(row["mean"])]
+def _comparison(rows: Sequence[Row], info: Row) -> str:
+    """One KPI over the cases that define it."""
+    kpi, unit, known = rows[0]["kpi"], rows[0]["unit"], [row for row in rows if not math.isnan(row["mean"])]
     if not known:
         return f"{kpi} has no value in any run."
 
     def value(row: Row) -> str:
-        return figure(Estimate(row["n"], row["mean"], row["ci_low"], row["ci_high"]), unit)
+        return figure(own(row), unit) + f" in '{row['case']}'" * (len(info["cases"]) > 1)
 
-    if len(rows) == 1:
-        return f"{kpi} is {value(base)}."
+    if len(known) == 1:
+        return f"{kpi} is {value(known[0])}."
     least, most = min(known, key=lambda row: row["mean"]), max(known, key=lambda row: row["mean"])
-    if len(known) == len(rows) and least["mean"] == most["mean"]:
-        return f"{kpi} is {value(base)} in every case."
-    words = {
-        "higher": "higher in",
-        "lower": "lower in",
-        "same": "the same in",
-        "unclear": "not clearly different in",
-    }
-    groups = {
-        word: [row["case"] for row in rows if row["verdict"] == verdict] for verdict, word in words.items()
-    }
-    if told := [f"{word} {_names(cases)}" for word, cases in groups.items() if cases]:
-        return f"{kpi} is {value(base)} in '{baseline}'; {'; '.join(told)}."
-    return f"{kpi} ranges from {value(least)} in '{least['case']}' to {value(most)} in '{most['case']}'."
+    if least["mean"] == most["mean"]:
+        where = "every case" if len(known) == len(info["cases"]) else "every case that has a value"
+        return f"{kpi} is {figure(own(known[0]), unit)} in {where}."
+    spread = f"{kpi} ranges from {value(least)} to {value(most)}."
+    groups = {word: [row["case"] for row in rows if row["verdict"] == key] for key, word in _WORDS.items()}
+    if not (groups := {word: cases for word, cases in groups.items() if cases}):
+        return spread
+    if max(map(len, groups.values())) > _MOST_NAMES:
+        counts = ", ".join(f"{word} in {len(cases)}" for word, cases in groups.items())
+        return f"{spread} Compared with '{info['baseline']}', it is {counts} of the other cases."
+    base = next(row for row in rows if row["case"] == info["baseline"])
+    told = "; ".join(f"{word} in {_names(cases)}" for word, cases in groups.items())
+    return f"{kpi} is {value(base)}; {told}."
 
 
-def cautions(
-    info: Row, summary: Sequence[Row], failures: Mapping[str, int], reason: str | None
-) -> Iterator[str]:
-    """What limits the answer. `failures` counts the failed runs by case, and `reason` is the first one's."""
+def cautions(info: Row, summary: Mapping[str, Sequence[Row]], ledger: Ledger) -> Iterator[str]:
+    """What limits the answer."""
     runs = info["runs"]
     total = sum(runs.values())
     if runs["waiting"]:
         yield f"The study is incomplete: {runs['waiting']} of its {total} runs have not been made."
-    if runs["failed"]:
+    if failed := sorted(ledger.reasons):
+        cases = list(dict.fromkeys(ledger.cases[case] for case, _ in failed))
         yield (
-            f"{runs['failed']} of {total} runs failed, in {_names(list(failures))}. The figures leave "
-            f"them out, and are biased if failing goes with a KPI. The first reason: {reason}"
+            f"{len(failed)} of {total} runs failed, in {_names(cases)}. The figures leave them out, and are "
+            f"biased if failing goes with a KPI. The first reason: {ledger.reasons[failed[0]]}"
         )
     if not runs["done"]:
         return
-    lost = runs["waiting"] + runs["failed"]
-    for kpi in info["kpis"]:
-        if undefined := sum(row["missing"] for row in summary if row["kpi"] == kpi) - lost:
-            yield f"{kpi} has no value in {undefined} finished run(s), which its figures leave out."
+    yield from _without_values(summary, ledger)
     if info["replicates"] == 1:
         yield "Each case ran once, so there are no intervals. If the scenario is random, add replicates."
     elif info["until"] and info["status"] == "done":
         yield _stop(Until.parse(info["until"]), info)
-    yield from _constant(summary)
+    yield from _constant([row for rows in summary.values() for row in rows])
+
+
+def _without_values(summary: Mapping[str, Sequence[Row]], ledger: Ledger) -> Iterator[str]:
+    """The KPIs that were NaN in runs that were done."""
+    done = dict(zip(ledger.cases, (ledger.states == DONE).sum(axis=1), strict=True))
+    told = []
+    for kpi, rows in summary.items():
+        runs, values = sum(done[row["case"]] for row in rows), sum(row["n"] for row in rows)
+        told += [f"{kpi} in {runs - values} of {runs}"] * bool(values < runs)
+    if told:
+        more = f", and {len(told) - _MOST_KPIS} more KPI(s)" * (len(told) > _MOST_KPIS)
+        yield f"The figures leave out runs in which a KPI has no value: {', '.join(told[:_MOST_KPIS])}{more}."
 
 
 def _stop(until: Until, info: Row) -> str:

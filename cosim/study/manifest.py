@@ -29,6 +29,7 @@ def describe(plan: Plan) -> dict[str, Any]:
         "baseline": study.baseline or plan.cases[0].name,
         "varied": as_json(plan.columns),
         "kpis": plan.units,
+        "lacking": _lacking(plan),
         "csv": False,
         **{
             key: as_json(plain(getattr(study, key)))
@@ -38,6 +39,13 @@ def describe(plan: Plan) -> dict[str, Any]:
         "hashes": {str(path): content for path, content in plan.fingerprint.files.items()},
         "fingerprint": plan.fingerprint.parts() | {"cosim's version": versions()["plant-cosim"]},
     }
+
+
+def _lacking(plan: Plan) -> dict[str, list[str]]:
+    """For each KPI that only some cases define, the others."""
+    cases = list(zip(plan.cases, plan.scenarios, strict=True))
+    found = {kpi: [case.name for case, scenario in cases if kpi not in scenario.kpis] for kpi in plan.units}
+    return {kpi: names for kpi, names in found.items() if names}
 
 
 def stored_scenarios(plan: Plan) -> list[Any]:

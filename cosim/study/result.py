@@ -1,7 +1,5 @@
 """What a study gave, as pandas objects and in words."""
 
-import warnings
-from collections import Counter
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -13,6 +11,7 @@ import pyarrow as pa
 from cosim.base.errors import InputError, Problem, suggest
 from cosim.base.text import shown
 from cosim.results.folder import drafting
+from cosim.results.result import warn_if_incomplete
 from cosim.results.store import read_stored
 from cosim.study import answer
 from cosim.study.cases import stored_columns
@@ -21,7 +20,7 @@ from cosim.study.goals import Constraint, Objective
 from cosim.study.ledger import DONE, FAILED, WAITING, Ledger
 from cosim.study.ranking import Entry, rank
 from cosim.study.store import read_info, read_kept, read_runs
-from cosim.study.summary import summarise
+from cosim.study.summary import Row, by_kpi, summarise
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -130,17 +129,18 @@ class StudyResult:
         return [entry.case for entry in self._entries if entry.verdict == "tie"]
 
     @cached_property
+    def _rows(self) -> dict[str, list[Row]]:
+        return by_kpi(self.arrow("summary"), self.info)
+
+    @cached_property
     def answer(self) -> str:
         """What the study found, a sentence to a line. Brackets hold 95 % intervals."""
-        return "\n".join(answer.findings(self.info, self.arrow("summary").to_pylist(), self._entries))
+        return "\n".join(answer.findings(self.info, self._rows, self._entries))
 
     @cached_property
     def cautions(self) -> list[str]:
         """What limits the answer, such as runs that failed or are missing."""
-        reasons = sorted(self._ledger.reasons.items())
-        failures = Counter(self._ledger.cases[case] for (case, _), _ in reasons)
-        first = reasons[0][1] if reasons else None
-        return list(answer.cautions(self.info, self.arrow("summary").to_pylist(), failures, first))
+        return list(answer.cautions(self.info, self._rows, self._ledger))
 
     def table(self, name: str) -> "pd.DataFrame":
         """`results`, `summary`, or a table that the study was told to `keep`, of all runs."""
@@ -205,9 +205,8 @@ def load_study(folder: str | PathLike[str]) -> StudyResult:
     info = read_info(folder)
     ledger = read_runs(folder, info)
     result = StudyResult(info | {"runs": ledger.counts()}, ledger, folder)
+    warn_if_incomplete(folder, result.status)
     if not result.complete:
-        reason = {"running": "is still running or was killed", "interrupted": "was interrupted"}
-        warnings.warn(f"{folder} is incomplete: it {reason.get(result.status, 'failed')}.", stacklevel=3)
         return result
     for name in ("results", "summary"):
         if (table := read_stored(folder, name)) is None:
