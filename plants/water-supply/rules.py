@@ -1,7 +1,6 @@
 """The management rules of Fellini et al., as components. Flows are in m3/s and levels in m."""
 
 import math
-from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -14,9 +13,10 @@ FLOW = "m3/s"
 class TurbineRule(cosim.Component):
     """Keeps a tank's level between two thresholds, with few operations of a turbine.
 
-    Beyond a threshold, the turbine is set to `inflows` less `outflows`, rounded so that the level turns back.
-    Beyond an emergency threshold, it is closed or fully opened. It holds while it lacks a value that it
-    needs. The port `operations` counts the changes.
+    As the level crosses a threshold, the turbine is set to `inflows` less `outflows`, rounded so that the
+    level turns back. While the level stays beyond it, the turbine follows that balance in this direction
+    only. Beyond an emergency threshold, it is closed or fully opened. It holds while it lacks a value that
+    it needs. The port `operations` counts the changes.
     """
 
     every: cosim.Period
@@ -37,29 +37,33 @@ class TurbineRule(cosim.Component):
         inflows, outflows = ([ctx.input(name) for name in names] for names in (self.inflows, self.outflows))
         setting = ctx.output(initial=self.initial, unit=FLOW)
         operations = ctx.output("operations", initial=0.0)
+        in_band = True
 
         def notches() -> float:
             return (sum(flow.fresh for flow in inflows) - sum(flow.fresh for flow in outflows)) / self.notch
 
         def sample() -> None:
-            wanted = min(max(self._wanted(level.fresh, setting.value, notches), 0.0), self.capacity)
+            nonlocal in_band
+            if math.isnan(now := level.fresh):
+                return
+            crossed, in_band = in_band, self.band[0] <= now <= self.band[1]
+            if in_band:
+                return
+            wanted = min(max(self._wanted(now, setting.value, notches(), crossed), 0.0), self.capacity)
             if not math.isclose(wanted, setting.value):
                 setting.set(wanted)
                 operations.set(operations.value + 1)
 
         ctx.every(self.every, sample)
 
-    def _wanted(self, level: float, setting: float, notches: Callable[[], float]) -> float:
-        if math.isnan(level) or self.band[0] <= level <= self.band[1]:
-            return setting
+    def _wanted(self, level: float, setting: float, notches: float, crossed: bool) -> float:
         more = (level > self.band[1]) == (self.tank == "upstream")
         if not self.emergency[0] <= level <= self.emergency[1]:
             return self.capacity if more else 0.0
-        if math.isnan(balance := notches()):
+        if math.isnan(notches):
             return setting
-        if more:
-            return max(setting, math.ceil(balance) * self.notch)
-        return min(setting, math.floor(balance) * self.notch)
+        balance = (math.ceil(notches) if more else math.floor(notches)) * self.notch
+        return balance if crossed or (balance > setting) == more else setting
 
 
 class TownRules(cosim.Component):

@@ -91,16 +91,30 @@ def test_without_validation_drift_empties_a_municipal_tank(study, number):
 
 def test_the_study_has_every_case_and_gives_the_indices(study):
     assert [len(values) for values in study.vary.values()] == [21, 3, 2]
-    few = {"vary.measurement": ["L5"], "vary.fault": ["minimum", "full scale"], "duration": "3 d"}
+    few = {"vary.measurement": ["L4", "L5"], "vary.fault": ["minimum"], "duration": "3 d"}
     results = cosim.run_study("water-supply/sensor-faults", overrides=few, workers=1).results
-    benchmark = cosim.run("water-supply/month", overrides={"duration": "3 d"}).kpis
-    table = load_module(HOME / "indices.py").indices(results, benchmark)
-    assert table.loc[True].to_numpy() == pytest.approx(1, abs=0.1)
-    overflowing, emptied = table.loc[(False, "minimum", "L5")], table.loc[(False, "full scale", "L5")]
-    assert (overflowing["IT"], overflowing["IW"]) == (1, 0)
-    assert overflowing["IE"] < 1
+    table, indices = results.set_index(["validation", "measurement"]), ["IE", "IW", "IM"]
+    assert table.loc[True, ["IT", *indices]].to_numpy() == pytest.approx(1, abs=0.1)
+    overflowing, emptied = table.loc[(False, "L5")], table.loc[(False, "L4")]
+    healthy = cosim.run("water-supply/unvalidated", overrides={"duration": "3 d"}).kpis
+    assert overflowing["IT"] == 1
+    assert overflowing["IE"] == pytest.approx(overflowing["E"] / healthy["E"], rel=0.01)
+    assert overflowing["IW"] == pytest.approx(1 - overflowing["W"] / results["W"].max())
     assert emptied["IT"] < 1
-    assert emptied[["IE", "IW", "IM"]].isna().all()
+    assert emptied[indices].isna().all()
+
+
+def test_a_turbine_takes_the_balance_at_a_crossing_and_then_follows_it_one_way():
+    levels = [3, 4.1, 4.2, 4.3, 3, 2.4, 0.9, 2.4, 5.1]
+    flows = [0.11, 0.11, 0.05, 0.21, 0.35, 0.35, 0.35, 0.35, 0.35]
+    rule = {"object": f"{HOME / 'rules.py'}:TurbineRule", "level": "h", "tank": "upstream", "inflows": ["q"]}
+    components = {
+        "h": {"type": "source", "points": list(enumerate(levels))},
+        "q": {"type": "source", "points": list(enumerate(flows))},
+        "T": {"type": "python", "every": 1, **rule},
+    }
+    settings = simulate(components, 8, 1).signals["T"].tolist()
+    assert settings == pytest.approx([0.3, 0.12, 0.12, 0.22, 0.22, 0.34, 0, 0, 0.5])
 
 
 def test_five_faults_in_turn_are_named_and_kept_from_the_rules():
