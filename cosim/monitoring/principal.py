@@ -42,11 +42,15 @@ class Subspace:
 
     def t2_parts(self, values: Floats) -> Floats:
         """Each variable's contribution to Hotelling's T2, the distance within the subspace."""
-        return ((values - self._mean) / self._sd @ self._whitening) ** 2
+        return self._parts(values, self._whitening)
 
     def q_parts(self, values: Floats) -> Floats:
         """Each variable's contribution to Q, the squared distance from the subspace."""
-        return ((values - self._mean) / self._sd @ self._residual) ** 2
+        return self._parts(values, self._residual)
+
+    def _parts(self, values: Floats, projection: Floats) -> Floats:
+        parts: Floats = ((values - self._mean) / self._sd @ projection) ** 2
+        return parts
 
     def t2_limit(self, confidence: float) -> float:
         """The quantile of T2 for a new sample of normal data."""

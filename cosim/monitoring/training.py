@@ -79,7 +79,8 @@ class Training(TableOptions):
 
 
 def _exact(table: Table, names: Sequence[str]) -> list[str]:
-    exact, problems = [], []
+    exact: list[str] = []
+    problems: list[Problem] = []
     for name in names:
         try:
             exact.append(str(table.numbers(name).name))
