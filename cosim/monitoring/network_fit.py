@@ -22,6 +22,8 @@ def require_fitting() -> None:
 
 def fit_network(inputs: Floats, outputs: Floats, neurons: int, seed: int) -> Network:
     """A network with one hidden layer that gives each row of `outputs` from that of `inputs`."""
+    # The layout in memory changes the sums' rounding, which the fit amplifies.
+    inputs, outputs = np.ascontiguousarray(inputs), np.ascontiguousarray(outputs)
     data = hashlib.sha256(inputs.tobytes() + outputs.tobytes()).hexdigest()
     key = repr((FORMAT, _RECIPE, neurons, seed, inputs.shape, outputs.shape, data))
     name = "network.json"

@@ -46,6 +46,12 @@ def test_a_fit_follows_its_seed_and_is_cached(tmp_path, monkeypatch):
     assert "'analysis' extra" in problems_in(lambda: fit_network(X, Y + 1, 3, 0))[0]
 
 
+def test_a_fit_does_not_depend_on_the_layout_in_memory(tmp_path, monkeypatch):
+    first = fit_network(X, Y, 3, 0).document()
+    monkeypatch.setenv("COSIM_CACHE", str(tmp_path / "other"))
+    assert fit_network(np.asfortranarray(X), np.asfortranarray(Y), 3, 0).document() == first
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [
