@@ -9,16 +9,19 @@ from numpy.typing import NDArray
 
 from cosim.base.durations import SECOND
 from cosim.tables.grid import Floats, Grid, Integers, counted
-from cosim.tables.long import Long, apply_side_columns, find_long, rows_by_tag
+from cosim.tables.long import Long, apply_side_columns, find_long, rows_by_tag, stack_pairs
 from cosim.tables.options import TableOptions
 from cosim.tables.table import Table
-from cosim.tables.timeline import Timeline, lists_intervals, read_times, time_columns
+from cosim.tables.time_columns import dated_columns, time_columns
+from cosim.tables.timeline import Timeline, read_times
 from cosim.tables.values import Values
 
 
 def assemble(grid: Grid, options: TableOptions) -> Table:
     if not grid.columns or not len(grid.lines):
         grid.refuse("the table has no rows of data.")
+    if not (options.time or options.every):
+        stack_pairs(grid, dated_columns(grid))
     values = Values(grid, options)
     times = time_columns(grid, options, values)
     long = find_long(grid, times, options)
@@ -29,7 +32,9 @@ def assemble(grid: Grid, options: TableOptions) -> Table:
         if times
         else _counted_rows(grid, options)
     )
-    order = _Order(grid, timeline.seconds, options.repeats or ("keep" if lists_intervals(grid) else "last"))
+    # With a start and an end, each row is a record of its own.
+    lists_intervals = len({*dated_columns(grid)} - {*times[1:]}) > 1
+    order = _Order(grid, timeline.seconds, options.repeats or ("keep" if lists_intervals else "last"))
     sampled: dict[str, NDArray[Any]] = {}
     if long:
         data, units, sampled = _widened(grid, long, times, values, order)
@@ -43,7 +48,10 @@ def assemble(grid: Grid, options: TableOptions) -> Table:
     timed = bool(times or options.every)
     data.index.name = "time" if timed else "row"
     notes = (*grid.notes, *order.notes(), *values.notes())
-    return Table(data, timeline.start, units, notes, timed, grid.file, sampled)
+    words = {
+        name: cells.set_axis(timeline.seconds[cells.index.to_numpy()]) for name, cells in values.words.items()
+    }
+    return Table(data, timeline.start, units, notes, timed, grid.file, sampled, words)
 
 
 def _counted_rows(grid: Grid, options: TableOptions) -> Timeline:

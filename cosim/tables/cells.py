@@ -12,20 +12,23 @@ MINUS = "\u2212\u2013"
 
 def _number(decimal: str, grouping: str) -> str:
     whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{grouping}{GROUPING}][0-9]{{3}})+)"
-    return rf"[-+{MINUS}]?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eEdD][-+{MINUS}]?[0-9]+)?"
+    size = rf"(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
+    return rf"(?:[-+{MINUS}]?{size}(?:[eEdD][-+{MINUS}]?[0-9]+)?|{size}-|\({size}\))"
 
 
 NUMBER = {".": _number(".", ","), ",": _number(",", ".")}
-"""A number, by its decimal mark."""
+"""A number, by its decimal mark. Ledgers write negative ones as `1.5-` or `(1.5)`."""
 ANY_NUMBER = f"(?:{NUMBER['.']}|{NUMBER[',']})"
 
 MONTHS = {
     spelling: month
     for month, spellings in enumerate(
         [
-            "jan january", "feb february", "mar march mär mrz", "apr april", "may mai", "jun june",
-            "jul july", "aug august", "sep sept september", "oct october okt", "nov november",
-            "dec december dez",
+            "jan january januar janv janvier", "feb february februar févr février",
+            "mar march mär mrz märz mars",
+            "apr april avr avril", "may mai", "jun june juni juin", "jul july juli juil juillet",
+            "aug august août", "sep sept september septembre", "oct october okt oktober octobre",
+            "nov november novembre", "dec december dez dezember déc décembre",
         ],
         start=1,
     )
@@ -35,20 +38,21 @@ _PART = rf"[0-9]{{1,2}}|{'|'.join(MONTHS)}"
 DATE = (
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
     rf"(?P<first>[0-9]{{4}}|{_PART})(?:st|nd|rd|th)?(?:[-/.] ?| +)"
-    rf"(?P<second>{_PART})(?:st|nd|rd|th)?(?:[-/.,] ?| +)(?P<third>[0-9]{{4}}|[0-9]{{1,2}})"
+    rf"(?P<second>{_PART})(?:st|nd|rd|th)?(?:[-/.,] ?|\.-| +)"
+    r"(?P<third>[0-9]{4}|[0-9]{1,2})"
 )
 CLOCK = (
-    r"(?P<hour>[0-9]{1,6}):(?P<minute>[0-9]{1,2})(?::(?P<seconds>[0-9]{1,2}(?:[.,][0-9]+)?))?"
+    r"(?P<hour>[0-9]{1,6})[:h](?P<minute>[0-9]{1,2})(?::(?P<seconds>[0-9]{1,2}(?:[.,][0-9]+|:[0-9]{3})?))?"
     rf"[{SPACES}]?(?P<half>[ap]\.?m\.?)? ?(?P<zone>[a-z]{{0,4}}(?:[-+][0-9]{{1,2}}(?::?[0-9]{{2}})?)?)"
 )
-_CLOCK_AFTER_DATE = CLOCK.replace("):(", ")[:.](").replace("(?::(", "(?:[:.](")  # as in 08.30.00
-STAMP = rf"{DATE}(?:(?:[t_]|,?[{SPACES}]+){_CLOCK_AFTER_DATE})?"
+_CLOCK_AFTER_DATE = CLOCK.replace("[:h]", "[:.h]").replace("(?::(", "(?:[:.](")  # as in 08.30.00
+STAMP = rf"{DATE}(?:(?:[-t_]| - |,?[{SPACES}]+){_CLOCK_AFTER_DATE})?"
 """A date, perhaps with a time of day, in lower case."""
 
 BLANKS = frozenset({
     "?", "-", "--", "---", ".", "\u2013", "\u2014", "na", "n/a", "n.a.", "nan", "-nan", "nat", "null", "none",
     "nil", "<na>", "(null)", "\\n", "#n/a", "#nv", "#value!", "#wert!", "#div/0!", "#ref!", "#num!", "#name?",
-    "#null!",
+    "#null!", "#valeur!", "#nom?", "#nombre!", "#zahl!", "#bezug!",
 })  # fmt: skip
 """Ways to write that a cell is empty, in lower case."""
 FAILURES = frozenset({
@@ -61,11 +65,22 @@ FAILURES = frozenset({
 """What historians write in place of a number. In a column of labels, these are labels."""
 
 _LONGEST_VALUE = 100
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?")
 _NUMBER = re.compile(ANY_NUMBER)
 _WITH_SUFFIX = re.compile(rf"{ANY_NUMBER}([{SPACES}]?[%°].*|[{SPACES}]\S+)")
 _STAMP = re.compile(STAMP)
 _CLOCK = re.compile(CLOCK)
-_COMPACT = re.compile(r"[0-9]{8}[tT_ ][0-9:]{4,8}[zZ]?")
+_COLUMN_NUMBER = re.compile(r"\([0-9]{1,2}\)")
+_FROM_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+
+RESPELLINGS = {
+    r"^(\d{4})(\d\d)(\d\d)[Tt_ ](\d\d):?(\d\d):?(\d\d)": r"\1-\2-\3 \4:\5:\6",
+    r"^(\d{4})(\d\d)(\d\d)[Tt_ ](\d\d?):?(\d\d)": r"\1-\2-\3 \4:\5",
+    r"^[A-Za-z]{3} ([A-Za-z]{3} +\d\d?) (\d\d:\d\d:\d\d(?: \S+)?) (\d{4})$": r"\1 \3 \2",
+    r"^(\d\d?:\d\d[:.\d]*(?: [AaPp][Mm])?),? (\d+[-/.]\w+[-/.]\d+)$": r"\2 \1",
+    r"^(\d{4})年(\d\d?)月(\d\d?)日": r"\1-\2-\3",
+}
+"""From rarer date-times to a `STAMP`: 20240131T0830, Java's, the time before the date, Japanese."""
 
 
 class Kind(Enum):
@@ -74,14 +89,18 @@ class Kind(Enum):
 
 def kind(cell: str) -> Kind:
     """Whether a cell is empty, a mark for a missing value, a number or a time, or anything else."""
+    if _PLAIN.fullmatch(cell):
+        return Kind.VALUE
     text = cell.strip().lower()
-    if len(text) > _LONGEST_VALUE:
+    if not text.isascii():
+        text = text.translate(_FROM_FULL_WIDTH)
+    if len(text) > _LONGEST_VALUE or _COLUMN_NUMBER.fullmatch(text):
         return Kind.WORD
     if not text:
         return Kind.EMPTY
     if text in BLANKS or text in FAILURES:
         return Kind.MISSING
-    is_value = is_number(text) or is_stamp(text) or is_clock(text) or _COMPACT.fullmatch(text)
+    is_value = is_number(text) or is_stamp(text) or is_clock(text)
     return Kind.VALUE if is_value or unit_suffix(cell.strip()) else Kind.WORD
 
 
@@ -90,6 +109,10 @@ def is_number(cell: str) -> bool:
 
 
 def is_stamp(cell: str) -> bool:
+    if not re.search("[0-9]", cell):
+        return False
+    for pattern, replacement in RESPELLINGS.items():
+        cell = re.sub(pattern, replacement, cell)
     return bool(_STAMP.fullmatch(cell.lower()))
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cosim.tables.cells import CLOCK, MONTHS, STAMP
-from cosim.tables.grid import Floats, Grid, Integers, Mask, as_mask, quoted
+from cosim.tables.cells import CLOCK, MONTHS, RESPELLINGS, STAMP
+from cosim.tables.grid import Floats, Grid, Integers, Mask, as_mask, matches, quoted, sample
 
 SECOND = 10**6
 HOUR = 3600 * SECOND
@@ -44,6 +44,9 @@ def parse_stamps(grid: Grid, text: pa.ChunkedArray, order: str | None) -> Stamps
         with contextlib.suppress(pa.ArrowInvalid):
             text[:10].cast(pa.timestamp("us", zone))
             return from_timestamps(text.cast(pa.timestamp("us", zone)))
+    for pattern, replacement in RESPELLINGS.items():
+        if any(re.match(pattern, cell) for cell in sample(text)):
+            text = pc.replace_substring_regex(text, pattern, replacement)
     fields = _Fields(text, STAMP)
     clock, offset = fields.clock(), fields.offset()
     valid = fields.matched & (clock <= DAY) & ~np.isnan(offset)
@@ -72,7 +75,10 @@ class _Fields:
     """The named groups of a pattern, in each cell of a column."""
 
     def __init__(self, text: pa.ChunkedArray, pattern: str) -> None:
-        self._groups = pc.extract_regex(pc.utf8_lower(text), f"^{pattern}$").combine_chunks()
+        cells = text.combine_chunks()
+        self._groups = _sliced(cells, pattern)
+        if self._groups is None:
+            self._groups = pc.extract_regex(pc.utf8_lower(cells), f"^{pattern}$")
         self.matched = as_mask(self._groups.is_valid())
         self._numbers: dict[str, Floats] = {}
 
@@ -93,7 +99,7 @@ class _Fields:
         if name not in self._numbers:
             encoded = self.text(name).dictionary_encode()
             numbers = [
-                MONTHS.get(text) or float(text.replace(",", ".") or 0)
+                MONTHS.get(text) or float(re.sub("[,:]", ".", text) or 0)
                 for text in encoded.dictionary.to_pylist()
             ]
             self._numbers[name] = np.array(numbers, float)[np.asarray(encoded.indices)]
@@ -112,6 +118,24 @@ class _Fields:
         encoded = self.text("zone").dictionary_encode()
         hours = np.array([_hours_ahead(zone) for zone in encoded.dictionary.to_pylist()], float)
         return np.asarray(np.round(hours * HOUR)[np.asarray(encoded.indices)])
+
+
+def _sliced(cells: pa.Array, pattern: str) -> pa.Array | None:
+    """The groups of cells that differ only in their digits, cut at the first one's places. It is quick."""
+    first = (cells[0].as_py() or "") if len(cells) else ""
+    match = re.fullmatch(pattern, first)
+    if not (match and first.isascii()) or cells.null_count:
+        return None
+    if not matches(cells, re.sub("[0-9]", "[0-9]", re.escape(first))).all():
+        return None
+    raw = cells.cast(pa.binary())
+    groups = {
+        name: pc.binary_slice(raw, *match.span(name)).view(pa.string())
+        if text
+        else pa.nulls(len(cells), pa.string())
+        for name, text in match.groupdict().items()
+    }
+    return pa.StructArray.from_arrays(groups.values(), list(groups))
 
 
 def _hours_ahead(zone: str) -> float:

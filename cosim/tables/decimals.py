@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cosim.tables.cells import ANY_NUMBER, GROUPING, MINUS, NUMBER
-from cosim.tables.grid import SAMPLE, Floats, Grid, is_text, matches, quoted, trimmed
+from cosim.tables.grid import SAMPLE, Floats, Grid, is_text, listed, matches, quoted, trimmed
 
 OTHER_MARK = {".": ",", ",": "."}
 _BATCH = 2**15
@@ -34,7 +34,18 @@ def decimal_marks(grid: Grid, option: str | None) -> dict[str, str]:
                 grid, [name for name, cells in marked.items() if len(cells) and name not in shown]
             )
     common = next(iter(shown.values())) if len(set(shown.values())) == 1 else "."
+    borrowed = [name for name in numeric if name not in shown]
+    if grouped := [name for name in borrowed if matches(heads[name], _doubtful(OTHER_MARK[common])).any()]:
+        grid.notes.append(
+            f"Read '{OTHER_MARK[common]}' as grouping thousands in {listed(grouped)}, since other columns"
+            f" have the decimal mark '{common}'. If that is wrong, set the option decimal."
+        )
     return {name: shown.get(name, common) for name in texts}
+
+
+def _doubtful(marks: str) -> str:
+    """The pattern of a number in which one of `marks` may be the decimal mark or group thousands."""
+    return f"[-+{MINUS}(]?[1-9][0-9]{{0,2}}[{marks}][0-9]{{3}}[-)]?"
 
 
 def _is_numeric(head: pa.ChunkedArray) -> bool:
@@ -58,7 +69,7 @@ def _refuse_ambiguity(grid: Grid, names: list[str]) -> None:
     marks = ",." if grid.separator == ";" else ","
     for name in names:
         text = trimmed(grid.columns[name])
-        rows = np.flatnonzero(matches(text, f"[-+{MINUS}]?[1-9][0-9]{{0,2}}[{marks}][0-9]{{3}}"))
+        rows = np.flatnonzero(matches(text, _doubtful(marks)))
         if len(rows):
             cell = text[rows[0]].as_py()
             grid.refuse(
@@ -84,21 +95,21 @@ def plain_numbers(text: pa.ChunkedArray, mark: str) -> Floats:
 
 def _likely_numbers(text: pa.Array, mark: str) -> pa.Array:
     """The cells that end in a digit, with decimal points. Working on raw bytes makes it cheap."""
-    data = text.buffers()[2].to_pybytes()
-    if b" " in data:
+    data = np.frombuffer(text.buffers()[2], np.uint8)
+    if data.min(initial=255) <= ord(" "):
         text = pc.ascii_trim_whitespace(text)
-        data = text.buffers()[2].to_pybytes()
-    if not data:
+        data = np.frombuffer(text.buffers()[2], np.uint8)
+    if not len(data):
         return pa.nulls(len(text))
     offsets = np.frombuffer(text.buffers()[1], np.int32, len(text) + 1)
-    last = np.frombuffer(data, np.uint8).take(offsets[1:] - 1)
+    last = data.take(offsets[1:] - 1)
     is_likely = (last >= ord("0")) & (last <= ord("9")) & (offsets[1:] > offsets[:-1])
     if text.null_count:
         is_likely &= np.asarray(text.is_valid())
     if mark == ",":
-        data = data.translate(
-            bytes.maketrans(b",.", b".,")
-        )  # a point that groups thousands then fails the cast
+        # The two marks differ in one bit. Once swapped, a point that groups thousands fails the cast.
+        is_mark = ((data | 2) == ord(".")).view(np.uint8)
+        data = data ^ (is_mark + is_mark)
     validity = np.packbits(is_likely, bitorder="little")
     return pa.StringArray.from_buffers(
         len(text), text.buffers()[1], pa.py_buffer(data), pa.py_buffer(validity)
@@ -106,13 +117,15 @@ def _likely_numbers(text: pa.Array, mark: str) -> pa.Array:
 
 
 def any_numbers(text: pa.Array, mark: str) -> Floats:
-    """The thorough way: numbers with grouped thousands, typographic signs or Fortran's exponents too."""
+    """The thorough way: numbers with grouped thousands, other signs or digits, or Fortran's exponents too."""
+    text = pc.if_else(matches(text, "[ -~\uff01-\uff5e]+"), pc.utf8_normalize(text, "NFKC"), text)
     text = pc.if_else(matches(text, NUMBER[mark]), text, None)
     for pattern, replacement in [
         (f"[+{OTHER_MARK[mark]}{GROUPING}]", ""),
         (",", "."),
         (f"[{MINUS}]", "-"),
         ("[dD]", "e"),
+        (r"^\(?(.*)[-)]$", r"-\1"),
     ]:
         text = pc.replace_substring_regex(text, pattern, replacement)
     return np.array(text.cast(pa.float64()))

@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import re
 import statistics
 from collections.abc import Iterator
 
@@ -33,6 +34,8 @@ def read_delimited(grid: Grid, data: bytes, options: TableOptions) -> None:
             fill_from_rows(grid, [cells for _, cells in records(_lines(data), separator)], options)
             return
         rows = [Row(line, cells) for line, cells in records(head, separator)]
+        if separator == " ":
+            rows = _rejoined(rows, head)
         grid.check_size(0, max((len(row.cells) for row in rows), default=0))
         layout = find_layout(grid, [row for row in rows if row.cells[:1] != ["sep="]], options)
         offset = sum(len(line.encode()) for line in head[: layout.body[0].line - 1])
@@ -42,6 +45,21 @@ def read_delimited(grid: Grid, data: bytes, options: TableOptions) -> None:
             'a cell or a line is too long to be part of a table. Look for a quote (") that does not close,'
             " or set the option separator."
         )
+
+
+def _rejoined(rows: list[Row], lines: list[str]) -> list[Row]:
+    """Undo what blanks split too finely: names such as `Tank level` that wider gaps set off, and titles."""
+    width = statistics.mode([len(row.cells) for row in rows if Kind.VALUE in row.kinds] or [0])
+    for index, row in enumerate(rows):
+        names = re.split(r"\s{2,}|\t", lines[row.line - 1].strip())
+        if row.is_words and len(row.cells) > len(names) == width > 1:
+            row = Row(row.line, names)
+        if len(row.cells) == width and row.is_words and not row.is_units:
+            titles = [Row(r.line, [" ".join(r.cells)]) if len(r.cells) > width else r for r in rows[:index]]
+            return [*titles, row, *rows[index + 1 :]]
+        if len(row.cells) == width and Kind.WORD not in row.kinds:
+            break
+    return rows
 
 
 def _lines(data: bytes, offset: int = 0) -> Iterator[str]:

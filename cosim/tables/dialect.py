@@ -8,15 +8,17 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from cosim.base.text import marked_encoding
-from cosim.tables.cells import Kind, is_number, kind
+from cosim.tables.cells import FAILURES, Kind, is_number, kind
 from cosim.tables.grid import Grid
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
 
-# Between blanks, a date and its time of day stay together, as do their two names, and a name and its unit.
+# Between blanks, a date and its time of day stay together, as do their two names, a name and its unit,
+# and the words of `I/O Timeout`.
 _TOKEN = re.compile(
     r'"(?:[^"]|"")*"|\d+[-/.]\w+[-/.]\d+ +\d+:\d\S*(?: [AP]M\b)?'
-    r"|(?i:date +time\b)|[^\s\[(]+ [\[(][^\s\])]+[\])]|\S+"
+    r"|(?i:date +time\b)|[^\s\[(]+ [\[(][^\s\])]+[\])]"
+    rf"|(?i:{'|'.join(sorted(words for words in FAILURES if ' ' in words))})(?!\S)|\S+"
 )
 _NOT_ONLY_NUMBERS = re.compile(r"[^-+.,\deE\s]")
 _PIECE = 2**16
@@ -75,7 +77,7 @@ def _mended_pieces(grid: Grid, data: bytes) -> Iterator[bytes]:
 
 def _with_plain_line_ends(text: bytes) -> bytes:
     codes = np.frombuffer(text + b" ", np.uint8)
-    if ((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any():
+    if (codes[np.flatnonzero(codes == ord("\r")) + 1] != ord("\n")).any():
         return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return text.replace(b"\r", b"")  # several times quicker
 
@@ -99,21 +101,33 @@ def records(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[st
 
 
 def find_separator(lines: list[str]) -> str:
-    """The separator that leaves the most text in cells that are numbers or times."""
+    """The separator that, on most lines, leaves the most text in cells that are numbers or times."""
     if lines and (declared := re.fullmatch(r'"?sep=([\t -/:-@|])"?\s*', lines[0])):  # Excel's convention
         return declared[1]
     lines = [line.strip(" \n")[:2000] for line in lines if line.strip()]
     if _is_one_column(lines):
         return "\t"
+    votes = dict.fromkeys(SEPARATORS, 0)
+    for weight, line in enumerate(lines[-50:], 1):  # titles come first, and so count least
+        sizes = {separator: _size_of_values(line, separator) for separator in SEPARATORS}
+        if sizes[" "] <= sizes["\t"]:
+            del sizes[" "]  # a tab is a blank too
+        for separator, size in sizes.items():
+            votes[separator] += weight * (0 < size == max(sizes.values()))
 
     def score(separator: str) -> tuple[int, int]:
-        rows = [cells for line in lines[-50:] for _, cells in records([line], separator) if len(cells) > 1]
-        values = (cell for cells in rows for cell in cells if kind(cell) is Kind.VALUE)
-        return sum(len(re.sub(r"\s", "", cell)) for cell in values), len(rows) * (separator != " ")
+        return votes[separator], sum(separator in line for line in lines[-50:]) * (separator != " ")
 
     best = max(SEPARATORS, key=score)
     # Blanks can find values inside cells that are not understood, so a header that matches the data prevails.
     return next((other for other in SEPARATORS[:-1] if best == " " and _matches_header(lines, other)), best)
+
+
+def _size_of_values(line: str, separator: str) -> int:
+    if separator not in line and separator != " ":
+        return 0
+    rows = (cells for _, cells in records([line], separator) if len(cells) > 1)
+    return sum(len("".join(cell.split())) for cells in rows for cell in cells if kind(cell) is Kind.VALUE)
 
 
 def _matches_header(lines: list[str], separator: str) -> bool:
@@ -122,6 +136,7 @@ def _matches_header(lines: list[str], separator: str) -> bool:
         len(counts) == 1
         and 0 not in counts
         and all(kind(cell) is Kind.WORD for cell in lines[0].split(separator))
+        and all(kind(cell.strip('"')) is not Kind.VALUE for cell in tokens(lines[0])[:1])
     )
 
 

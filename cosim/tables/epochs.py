@@ -59,9 +59,12 @@ def _is_excel(grid: Grid, name: str, numbers: Floats, known: Floats) -> bool:
     """Whether numbers are serial dates, by their size and either the column's name or their fractions."""
     if not EXCEL_RANGE[0] <= known.min() <= known.max() < EXCEL_RANGE[1]:
         return False
-    if not is_date_name(name) and not (_has_more_decimals(known, 3) and _is_on_the_clock(known)):
-        steps = np.diff(np.unique(known))
-        if not len(steps) or np.median(steps) > 1:
+    steps = np.diff(np.unique(known))
+    is_sparse = not len(steps) or np.median(steps) > 1
+    # A logger's `timestamp` may as well count seconds.
+    is_named = is_date_name(name) and not ("stamp" in name.lower() and is_sparse and not (known % 1).any())
+    if not is_named and not (_has_more_decimals(known, 3) and _is_on_the_clock(known)):
+        if is_sparse and not is_date_name(name):
             return False
         grid.refuse(
             f"{known[0]:.15g} in the column '{name}' is ambiguous: it may be seconds, or one of Excel's"

@@ -4,6 +4,7 @@ import reprlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, NoReturn
 
 import numpy as np
@@ -19,6 +20,7 @@ MAX_BYTES = 2 * 2**30
 MAX_COLUMNS = 10_000
 MAX_CELLS = 500_000_000
 SAMPLE = 200
+_NO_VALUE = BLANKS | FAILURES | {""}
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -107,11 +109,11 @@ def among(text: pa.Array | pa.ChunkedArray, words: Iterable[str]) -> Mask:
     return as_mask(pc.is_in(pc.utf8_lower(text), pa.array([word.lower() for word in words], pa.string())))
 
 
-def sample(column: pa.ChunkedArray) -> list[str]:
+def sample(column: pa.ChunkedArray, size: int = SAMPLE) -> list[str]:
     """The first few cells that are not missing."""
     head = column[:SAMPLE] if column[:SAMPLE].null_count < SAMPLE / 2 else column.drop_null()[:SAMPLE]
-    cells = trimmed(head).drop_null().to_pylist()
-    return [cell for cell in cells if cell.lower() not in BLANKS and cell.lower() not in FAILURES]
+    cells = (cell.strip() for cell in head.cast(pa.string()).to_numpy() if cell)
+    return list(islice((cell for cell in cells if cell.lower() not in _NO_VALUE), size))
 
 
 def empty_rows(columns: Iterable[pa.ChunkedArray], rows: Integers) -> Integers:

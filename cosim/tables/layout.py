@@ -114,7 +114,9 @@ def _is_damaged_data(row: Row, kinds: list[Kind], following: list[Row]) -> bool:
 
 def _is_title(rows: list[Row]) -> bool:
     """Whether the first row, though it may start with a value such as a date, stands above a header."""
-    return len(rows) > 2 and rows[1].extent > 1 and _may_head(rows[1], rows[0])
+    if len(rows) <= 2 or rows[1].extent <= 1:
+        return False
+    return _may_head(rows[1], rows[0]) or (rows[1].is_words and is_time_name(rows[1].filled[0]))
 
 
 def _past_metadata(rows: list[Row]) -> int:
@@ -134,6 +136,8 @@ def _header(above: list[Row], body: list[Row]) -> Row | None:
     """Of the rows above the data, the one that names the columns."""
     width = np.median([row.extent for row in body])
     wide = [row for row in above if 2 * row.extent > width]
+    if any(row.extent == width and row.is_words and is_time_name(row.filled[0]) for row in wide):
+        wide = [row for row in wide if row.extent <= width]  # loggers describe themselves in a longer line
     most = max((len(row.filled) for row in wide), default=0)
     full = [row for row in wide if len(row.filled) >= most - 1 and (row.extent > 1 or most == 1)]
     timed = [row for row in full if row.is_words and any(map(is_time_name, row.filled))]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from cosim.tables import roles
@@ -18,6 +19,25 @@ class Long:
 
     tag: str
     value: str
+
+
+def stack_pairs(grid: Grid, dated: list[str]) -> None:
+    """Make a long table of one in which each signal follows a time column of its own, as trend exports do."""
+    names = list(grid.columns)
+    signals = names[1::2]
+    if len(dated) < 2 or dated != names[::2] or len(signals) != len(dated):
+        return
+    grid.notes.append(f"Each of {listed(signals)} takes its times from the column before it.")
+    rows = len(grid.lines)
+    parts = {
+        "time": [trimmed(grid.columns[name]) for name in dated],
+        "value": [trimmed(grid.columns[name]) for name in signals],
+        "tag": [pa.repeat(name, rows) for name in signals],
+        "unit": [pa.repeat(pa.scalar(grid.units.get(name), pa.string()), rows) for name in signals],
+    }
+    grid.columns = {name: pa.chunked_array(columns) for name, columns in parts.items()}
+    grid.lines, grid.units = np.tile(grid.lines, len(signals)), {}
+    grid.keep(as_mask(grid.columns["time"].is_valid()) | as_mask(grid.columns["value"].is_valid()))
 
 
 def find_long(grid: Grid, times: list[str], options: TableOptions) -> Long | None:
@@ -97,7 +117,8 @@ def apply_side_columns(grid: Grid, long: Long, times: list[str], tags: dict[str,
         grid.notes.append(f"Left out {listed(unused)}: a long table gives only its tags' values.")
     if quality:
         values = grid.columns[long.value]
-        is_bad = matches(trimmed(grid.columns[quality]), "(?i)bad.*") & as_mask(values.is_valid())
+        bad = "false" if roles.plain(quality) == "good" else "(?:bad|schlecht|mauvais).*"
+        is_bad = matches(trimmed(grid.columns[quality]), f"(?i){bad}") & as_mask(values.is_valid())
         if is_bad.any():
             grid.columns[long.value] = pc.if_else(is_bad, None, values)
             grid.notes.append(

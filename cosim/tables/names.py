@@ -11,7 +11,8 @@ _UNIT = re.compile(
     [%‰°º].{0,8} | deg\.?\ ?[CF]? | [-1] | \w{1,5}(?:[/·*]\w{1,5}){1,3} | pH | [NF][TN]U | rpm | pp[mb] | pct
     | [kMGmcdhnuµμ]?(?:m[23²³]?|s|g|[lL]|Pa|bar[ag]?|Wh?|V|A|VA|var|J|Nm?|Hz|S|mol|Ω|[oO]hm) | psi[ag]?
     | [CFKthdy] | min | ft | in | lb | gal | gpm | cfs | mmHg | atm | percent
-    | (?i:(?:milli)?sec(?:ond)?s?|min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?|years?|hh:mm(?::ss)?)
+    | (?i:(?:milli)?sec(?:ond)?s?|min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?|years?|hh:mm(?::ss)?|mm:ss)
+    | (?i:sek(?:unden)?|minuten|std|stunden|tage|secondes|heures|jours)
     """,
     re.VERBOSE,
 )

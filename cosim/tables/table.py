@@ -31,6 +31,7 @@ class Table:
     file: str | None = None
     """The file, as messages show it."""
     _sampled: dict[str, NDArray[Any]] = field(default_factory=dict, repr=False)
+    _words: dict[str, pd.Series[Any]] = field(default_factory=dict, repr=False)
 
     def name(self, name: str | int) -> str:
         """The exact name of a column that is given in any case, with stray spaces, or without its unit."""
@@ -53,6 +54,14 @@ class Table:
             message = f"the column '{column.name}' holds text{example}. Choose a column of numbers."
             raise InputError(Problem(message, file=self.file))
         return column
+
+    def labels(self, name: str | int) -> pd.Series[Any]:
+        """As `column`, but with the words, such as `Bad`, that stood where it has no number."""
+        column = self.column(name)
+        if (words := self._words.get(str(column.name))) is None:
+            return column
+        words = words[~words.index.duplicated(keep="last")].astype(object).reindex(column.index)
+        return column.astype(object).where(column.notna(), words.to_numpy())
 
     def require_time(self) -> Self:
         """This table, if its index is time rather than a count of rows."""

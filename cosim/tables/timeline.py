@@ -1,7 +1,6 @@
-"""Finding the time column, and turning it into seconds."""
+"""Turning the time column into seconds."""
 
 import contextlib
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,9 +10,8 @@ import pyarrow.compute as pc
 
 from cosim.base import durations
 from cosim.tables import roles, summer
-from cosim.tables.cells import is_clock, is_number, is_stamp
 from cosim.tables.dates import DAY, SECOND, Stamps, from_timestamps, parse_clocks, parse_stamps
-from cosim.tables.epochs import EXCEL_RANGE, as_dates
+from cosim.tables.epochs import as_dates
 from cosim.tables.grid import (
     Floats,
     Grid,
@@ -21,13 +19,14 @@ from cosim.tables.grid import (
     Mask,
     counted,
     empty_rows,
-    listed,
     matches,
     quoted,
     sample,
     trimmed,
 )
 from cosim.tables.options import TableOptions
+from cosim.tables.time_columns import notation_of
+from cosim.tables.time_of_day import joined
 from cosim.tables.values import Values
 
 _YEAR_1, _YEAR_9999 = (
@@ -43,104 +42,24 @@ class Timeline:
     start: pd.Timestamp | None = None
 
 
-def time_columns(grid: Grid, options: TableOptions, values: Values) -> list[str]:
-    """The time column; or the date and the time-of-day column; or none."""
-    if options.time:
-        return [grid.find(name) for name in options.time]
-    named = [name for name in grid.columns if roles.is_time_name(name) and sample(grid.columns[name])]
-    notations = {name: _notation(column) for name, column in grid.columns.items()}
-    preferred = sorted(grid.columns, key=lambda name: name not in named)
-    dated = [name for name in preferred if notations[name] == "date"]
-    clocks = [name for name in preferred if notations[name] == "clock"]
-    if options.every:
-        if unused := (named or dated):
-            grid.notes.append(
-                f"Rows are timed by the option every, and not by the column {listed(unused[:1])}."
-            )
-        return []
-    if dated and clocks and _has_dates_only(grid.columns[dated[0]]):
-        return [dated[0], clocks[0]]
-    if len(named) == 2 and _is_split_serial(*map(values.peek, named)):
-        return named
-    # Among several, 'time' itself is the one; a date with no time of day beside it is a mere label.
-    found = sorted(dict.fromkeys(named + dated), key=lambda name: roles.plain(name) != "time")
-    found = found or clocks or [name for name in grid.columns if _counts_time(grid, name, values)]
-    if len(found) > 1:
-        grid.notes.append(
-            f"Times come from the column '{found[0]}'. For {listed(found[1:])}, set the option time."
-        )
-    return found[:1] or (list(grid.columns)[:1] if options.time_unit else [])
-
-
-def lists_intervals(grid: Grid) -> bool:
-    """Whether each row has two date-times, such as a start and an end, and so is a record of its own."""
-    return sum(_notation(column) == "date" and bool(sample(column)) for column in grid.columns.values()) > 1
-
-
-def _notation(column: pa.ChunkedArray) -> str:
-    """How most of a column's first cells are written: as a `date`, a `clock` time, a `number` or `other`."""
-    if pa.types.is_timestamp(column.type):
-        return "date"
-    if pa.types.is_floating(column.type):
-        return "number"
-    cells = sample(column)[:30]
-    tests = {"number": is_number, "date": is_stamp, "clock": is_clock}
-    return next((name for name, test in tests.items() if 2 * sum(map(test, cells)) >= len(cells)), "other")
-
-
-def _is_split_serial(days: Floats, fractions: Floats) -> bool:
-    """Whether two columns are Excel's serial date, and the time of day as a fraction of it."""
-    return bool(
-        np.fmin.reduce(days) > EXCEL_RANGE[0]
-        and 0 <= np.fmin.reduce(fractions) <= np.fmax.reduce(fractions) <= 1
-    )
-
-
-def _has_dates_only(column: pa.ChunkedArray) -> bool:
-    return not any(re.search(r"[1-9]\d*:|:\d*[1-9]", cell) for cell in sample(column))
-
-
-def _counts_time(grid: Grid, name: str, values: Values) -> bool:
-    """Whether a column named like `t` or `hours` is time: it comes first and rises, or has a time unit."""
-    if not roles.may_be_time_name(name):
-        return False
-    if name in grid.units:
-        return roles.is_time_unit(grid.units[name])
-    if name != next(iter(grid.columns)):
-        return False
-    numbers = values.peek(name)
-    steps = np.diff(numbers[~np.isnan(numbers)])
-    return bool((steps >= 0).all() and steps.any()) or (
-        name == "t" and len(np.unique(numbers)) == len(numbers)
-    )
-
-
 def read_times(
     grid: Grid, names: list[str], options: TableOptions, values: Values, tag: str | None
 ) -> Timeline:
     """The times in the named columns. Rows that have none, such as a footer, leave the grid."""
-    column = grid.columns[names[0]]
-    notation = _notation(column)
-    if len(names) == 2 and notation == "number" and _is_split_serial(*map(values.peek, names)):
-        column = pa.chunked_array([values.peek(names[0]) + values.peek(names[1])])
-        grid.columns[names[0]] = column
-    elif len(names) == 2:
-        date, clock = (
-            trimmed(grid.columns[name]) for name in (names[::-1] if notation == "clock" else names)
-        )
-        date = pc.replace_substring_regex(date, r"[ T]00:00(:00(\.0+)?)?$", "")
-        column, notation = pc.binary_join_element_wise(date, clock, " "), "date"
+    column = grid.columns[names[0]] if len(names) == 1 else joined(grid, names, options, values)
+    notation = notation_of(column) if len(names) == 1 else "date"
     times: Stamps | Floats
     if pa.types.is_timestamp(column.type):
         times = from_timestamps(column)
     elif notation == "date":
         times = parse_stamps(grid, trimmed(column), options.date_order)
     elif notation == "clock":
-        times = _from_clocks(grid, trimmed(column))
+        is_minutes = grid.units.get(names[0], "").lower() == "mm:ss"
+        times = _from_clocks(grid, pc.binary_join_element_wise("0:" * is_minutes, trimmed(column), ""))
     elif notation == "number" and not any(map(_is_duration, sample(column))):
         times = _from_numbers(grid, names[0], values.peek(names[0]), options)
     else:
-        times = _from_other_text(grid, trimmed(column))
+        times = _from_durations(trimmed(column))
     if not isinstance(times, Stamps):
         _drop_timeless(grid, names, column, np.isfinite(times))
         return Timeline(times[np.isfinite(times)])
@@ -162,7 +81,7 @@ def _from_numbers(grid: Grid, name: str, numbers: Floats, options: TableOptions)
             f"the time column '{name}' is in {quoted(unit)}, which is no unit of time. Set the option"
             " time_unit."
         )
-    length = durations.unit_length(unit or "s")
+    length = roles.time_unit_length(unit or "s")
     with np.errstate(over="ignore"):
         return (
             numbers * (length // durations.SECOND)
@@ -184,12 +103,8 @@ def _from_clocks(grid: Grid, text: pa.ChunkedArray) -> Floats:
     return np.asarray((micros - np.fmin.reduce(micros)) / SECOND)
 
 
-def _from_other_text(grid: Grid, text: pa.ChunkedArray) -> Stamps | Floats:
-    """Compact date-times such as 20240131T0830, or durations such as `10 min`."""
-    compact = r"^(\d{4})(\d\d)(\d\d)[T_ ](\d\d):?(\d\d):?(\d\d)?"
-    if any(re.match(compact, cell) for cell in sample(text)):
-        spaced = pc.replace_substring_regex(text, compact, r"\1-\2-\3 \4:\5:\6")
-        return parse_stamps(grid, pc.replace_substring_regex(spaced, r":($|[^0-9])", r"\1"), None)
+def _from_durations(text: pa.ChunkedArray) -> Floats:
+    """Such as `10 min`."""
     seconds = np.full(len(text), np.nan)
     for row, cell in enumerate(text.to_pylist()):
         with contextlib.suppress(ValueError):

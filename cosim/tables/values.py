@@ -6,15 +6,18 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from cosim.tables.cells import BLANKS, FAILURES, NUMBER, unit_suffix
+from cosim.tables.cells import BLANKS, FAILURES, MINUS, NUMBER, unit_suffix
 from cosim.tables.decimals import OTHER_MARK, any_numbers, decimal_marks, plain_numbers
 from cosim.tables.grid import (
     Floats,
     Grid,
+    Integers,
+    Mask,
     among,
     as_mask,
     counted,
@@ -60,6 +63,9 @@ class Values:
         ]
         self._missing: dict[str, _Tally] = defaultdict(_Tally)
         self._suspicious: dict[str, _Tally] = defaultdict(_Tally)
+        self._negated: dict[str, _Tally] = defaultdict(_Tally)
+        self.words: dict[str, pd.Series[Any]] = {}
+        """For each column of numbers that has any, the words that were read as missing, by the grid's row."""
 
     def read(self, name: str, rows: NDArray[Any] | None = None, tag: str | None = None) -> NDArray[Any]:
         """A column as float64, or as objects if it holds labels; or only the `rows` of one `tag` in it."""
@@ -94,6 +100,7 @@ class Values:
         notes = [f"Read {word} as missing: {tally}." for word, tally in missing[:_MAX_NOTES]]
         if rest := sum(tally.columns.total() for _, tally in missing[_MAX_NOTES:]):
             notes.append(f"Read other text as missing: {counted(rest, 'cell')}.")
+        notes += [f"Read numbers {way} as negative: {tally}." for way, tally in self._negated.items()]
         return notes + [
             f"{number} is kept as a number in {tally}. If it marks a missing value, set the option missing"
             f" to {number}."
@@ -112,9 +119,12 @@ class Values:
         words, codes = encoded.dictionary, np.asarray(encoded.indices)
         parsed = any_numbers(words, mark)
         parsed[among(words, ["true", "wahr"])], parsed[among(words, ["false", "falsch"])] = 1, 0
+        is_bracketed = matches(words, r"\(.*") & ~np.isnan(parsed)
+        if is_bracketed.any() and matches(trimmed(cells.column), f"[-{MINUS}][0-9.,]+").any():
+            parsed[is_bracketed] = np.nan  # beside minus signs, brackets mean something else
         numbers[rows] = parsed[codes]
         is_unknown = np.isnan(parsed) & ~among(words, BLANKS | FAILURES | self._words)
-        is_foreign = is_unknown & matches(words, NUMBER[OTHER_MARK[mark]])
+        is_foreign = is_unknown & ~is_bracketed & matches(words, NUMBER[OTHER_MARK[mark]])
         is_word = is_unknown & ~is_foreign
         found = numbers[~np.isnan(numbers)] if is_word.any() else numbers
         if is_word[codes].sum() > len(found) + is_foreign[codes].sum() and is_word.sum() >= len(
@@ -129,14 +139,21 @@ class Values:
                 " if that is the other.",
                 self._grid.lines[cells.row(rows[first])],
             )
-        counts = np.bincount(codes) * np.isnan(parsed)
+        self._tally(self._negated, "in brackets", cells, rows[(is_bracketed & ~np.isnan(parsed))[codes]])
+        is_kept = (np.isnan(parsed) & ~among(words, BLANKS | self._words))[codes]
+        if is_kept.any():
+            kept = pd.Categorical.from_codes(codes[is_kept], pd.Index(words.to_pylist()))
+            self.words[cells.name] = pd.Series(kept, cells.row(rows[is_kept]))
+        self._tally_words(cells, rows, encoded, np.isnan(parsed))
+        return numbers
+
+    def _tally_words(self, cells: "_Cells", rows: Integers, encoded: pa.Array, is_missing: Mask) -> None:
+        words, codes = encoded.dictionary, np.asarray(encoded.indices)
+        counts = np.bincount(codes) * is_missing
         commonest = np.argsort(-counts, kind="stable")[: 4 * _MAX_NOTES]
         for code in commonest[counts[commonest] > 0]:
             self._tally(self._missing, quoted(words[code]), cells, rows[codes == code])
-        self._tally(
-            self._missing, "rarer text", cells, rows[np.isnan(parsed[codes]) & ~np.isin(codes, commonest)]
-        )
-        return numbers
+        self._tally(self._missing, "rarer text", cells, rows[is_missing[codes] & ~np.isin(codes, commonest)])
 
     def _labels(self, cells: "_Cells") -> NDArray[Any]:
         text = trimmed(cells.column)
@@ -168,8 +185,8 @@ class _Cells:
     column: pa.ChunkedArray
     rows: NDArray[Any] | None
 
-    def row(self, index: int) -> int:
-        return index if self.rows is None else int(self.rows[index])
+    def row(self, index: Any) -> Any:
+        return index if self.rows is None else self.rows[index]
 
 
 def _as_float32(number: float) -> float:

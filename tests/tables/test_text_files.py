@@ -154,7 +154,7 @@ def test_an_empty_line_among_counted_rows_is_noted(tmp_path):
     assert noted(table, "do not count as rows", "line 2")
 
 
-@pytest.mark.parametrize("first", ["Bad,2", "Unplugged,2", "(1.5),2", ",2"])
+@pytest.mark.parametrize("first", ["Bad,2", "Unplugged,2", "(1.5)?,2", ",2"])
 def test_a_damaged_first_row_still_counts(tmp_path, first):
     assert_holds(read(tmp_path, f"a,b\n{first}\n3,4\n5,6\nThe end\n"), [0, 1, 2], a=[nan, 3, 5], b=[2, 4, 6])
 

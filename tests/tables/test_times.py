@@ -71,8 +71,8 @@ def test_a_serial_date_and_a_fraction_of_a_day(tmp_path):
 
 
 def test_an_unknown_notation_is_refused_and_not_split_at_blanks(tmp_path):
-    assert "cannot read '13/01/2024 10h30'" in refusal(
-        tmp_path, "time,x\n13/01/2024 10h30,1\n13/01/2024 10h31,2\n"
+    assert "cannot read '13/01/2024 10u30'" in refusal(
+        tmp_path, "time,x\n13/01/2024 10u30,1\n13/01/2024 10u31,2\n"
     )
 
 

@@ -17,6 +17,32 @@ def test_words_among_numbers_are_missing_and_counted(tmp_path, word):
     assert noted(table, word, "2 cells of 'x'", "line 2")
 
 
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [("(1.5)", -1.5), ("(1,5)", -1.5), ("1.5-", -1.5), ("(1 234.5)", -1234.5), ("\uff11\uff12.\uff15", 12.5)],
+)
+def test_ledgers_signs_and_full_width_digits(tmp_path, cell, value):
+    assert_holds(read(tmp_path, column_of(cell, 2, cell)), [0, 1, 2], x=[value, 2, value])
+
+
+def test_brackets_are_negative_only_where_no_number_has_a_minus(tmp_path):
+    assert noted(read(tmp_path, column_of("(1.5)", 2)), "in brackets as negative", "line 2")
+    assert_holds(read(tmp_path, column_of("(1.5)", -2, 3)), [0, 1, 2], x=[nan, -2, 3])
+
+
+def test_a_power_is_not_taken_for_a_digit(tmp_path):
+    assert_holds(read(tmp_path, column_of(1, "10²", 3)), [0, 1, 2], x=[1, nan, 3])
+
+
+def test_thousands_that_rest_on_another_column_are_noted(tmp_path):
+    assert noted(read(tmp_path, "time;x;y\n0;1,234;0.5\n"), "grouping thousands in 'x'", "option decimal")
+
+
+def test_the_words_of_a_column_of_numbers_stay_at_hand(tmp_path):
+    table = read(tmp_path, "time,x\n30,NULL\n20,Bad\n10,0\n0,Shutdown\n")
+    assert table.labels("x").fillna("").to_dict() == {0: "Shutdown", 10: 0, 20: "Bad", 30: ""}
+
+
 def test_a_sensor_that_is_mostly_or_always_bad_is_still_numeric(tmp_path):
     assert read(tmp_path, column_of("Bad", "Bad", "Shutdown")).numbers("x").isna().all()
     assert read(tmp_path, column_of(*["Unplugged"] * 9, 1, 2)).numbers("x").sum() == 3
