@@ -106,8 +106,7 @@ def find_stays(
     if not moved.any() or OK not in states[:-1][seen]:
         refuse(
             history.table,
-            f"'{series.name}' never changes between ok and another state. Give a longer history; or if its"
-            " labels were read as missing values, write ok in its healthy rows.",
+            f"'{series.name}' never changes between ok and another state. Give a longer history.",
         )
     begins = seen & ~np.r_[False, (seen & ~changed)[:-1]]
     ends = seen & ~np.r_[(seen & ~changed)[:-1] & seen[1:], False]
@@ -131,16 +130,21 @@ def _series(history: History, column: str | None) -> tuple["pd.Series[Any]", boo
     table, logs = history.table, history.logs
     names = list(dict.fromkeys([*logs, *table.data.columns]))
     if column is None:
-        likely = list(logs) or [name for name in names if table.data[name].dtype != float] or names
+        likely = list(logs) or [name for name in names if table.data[name].dtype != float]
+        likely = likely or [name for name in names if table.labels(name).dtype != float] or names
         if len(likely) != 1:
             refuse(table, f"say which column holds the labels, with the option column.{suggest('', likely)}")
         column = likely[0]
     name = f"{column}.state" if f"{column}.state" in names else find(column, names, table.file)
-    return (logs[name].rename(name), True) if name in logs else (table.require_time().column(name), False)
+    return (logs[name].rename(name), True) if name in logs else (table.require_time().labels(name), False)
 
 
 def _states(table: Table, series: "pd.Series[Any]", given: Mapping[Any, str], notes: list[str]) -> Any:
     """Each row's state. Empty cells are healthy in a column that only flags faults, and else unknown."""
+    numbers = pd.to_numeric(series, errors="coerce")
+    if numbers.nunique() > MAX_STATES and series[numbers.isna()].notna().any():
+        notes.append(f"Took each number in '{series.name}' as ok, and the words among them as its faults.")
+        series = series.where(numbers.isna(), OK)
     codes, found = pd.factorize(series, use_na_sentinel=False)
     texts = [_text(label) for label in found]
     meaning = {_text(label): state_name(state) for label, state in given.items()}

@@ -55,14 +55,38 @@ def run():
 
 
 def test_the_papers_matrix_follows_from_its_counts():
-    """It takes the shares from the counts, and then rounds the stay in calibration from 3.8 samples to 4."""
-    samples = {"failure": 15 * 251, "wrong_gain": 3 * 354, "calibration": 102 * 3.8}
-    fit = fit_faults(shares={s: n / 27503 for s, n in samples.items()}, stays=STAYS, step="15 min")
-    found = {key: round(value, 4) for key, value in probabilities(fit).items()}
-    # The stay of 3.8 is itself rounded, which moves this one entry by one in its last digit.
-    assert found == PRINTED | {("ok", "calibration"): 0.0042}
-    assert fit.states["share"].round(2).tolist() == [0.81, 0.14, 0.04, 0.01]
-    assert fit.states["share_low"].isna().all()
+    """It takes the shares from the samples in each state, and then rounds the stay in calibration to 4.
+
+    It prints that stay as 3.8, so the 102 calibrations took from 383 to 392 samples. All of those give the
+    printed matrix within 0.00015, and the longest give every digit.
+    """
+    found = {}
+    for calibrating in range(383, 393):
+        samples = {"failure": 15 * 251, "wrong_gain": 3 * 354, "calibration": calibrating}
+        fit = fit_faults(shares={s: n / 27503 for s, n in samples.items()}, stays=STAYS, step="15 min")
+        found[calibrating] = {key: round(value, 4) for key, value in probabilities(fit).items()}
+        assert probabilities(fit) == pytest.approx(PRINTED, abs=1.5e-4)
+        assert fit.states["share"].round(2).tolist() == [0.81, 0.14, 0.04, 0.01]
+        assert fit.states["share_low"].isna().all()
+    assert [calibrating for calibrating, matrix in found.items() if matrix == PRINTED] == [391, 392]
+
+
+@pytest.mark.parametrize(
+    ("healthy", "faulty"), [("", "Bad"), ("0", "failure"), ("Good", "Bad"), ("{row}.5", "I/O Timeout")]
+)
+def test_a_historians_quality_column_gives_labels(tmp_path, healthy, faulty):
+    cells = [faulty if row % 10 in (4, 5) else healthy.format(row=row) for row in range(41)]
+    path = tmp_path / "export.csv"
+    path.write_text("time,x,quality\n" + "".join(f"{60 * row},1,{cell}\n" for row, cell in enumerate(cells)))
+    fit = fit_faults(path, labels={faulty: "failure"})
+    assert probabilities(fit) == {("ok", "failure"): 4 / 32, ("failure", "ok"): 4 / 8}
+
+
+def test_the_quality_of_a_long_table_gives_labels(tmp_path):
+    rows = (f"LT1,{60 * row},1,{'Bad' if row % 10 in (4, 5) else 'Good'}\n" for row in range(41))
+    path = tmp_path / "export.csv"
+    path.write_text("tag,time,value,quality\n" + "".join(rows))
+    assert probabilities(fit_faults(path, "LT1", value_column="quality"))["ok", "bad"] == 4 / 32
 
 
 def test_counts_give_intervals_that_hold_the_papers_matrix():
