@@ -144,6 +144,8 @@ def _read(file: Path, options: dict[str, object]) -> Table:
     """The table. Its bare times count days, as in the benchmark, unless they make sense as seconds."""
     table = cosim.read_table(file, **options)
     stated = table.start is not None or options.keys() & {"time_unit", "every"}
+    if any(split_unit(name)[0].upper() in PORTS for name in table.data.columns[:1]):
+        table.require_time()  # an unnamed time can only be in the first column
     if not table.timed or (not stated and np.ptp(table.data.index) < 3600):
         table = cosim.read_table(file, **{"time_unit": "d", **options}).require_time()
     if table.data.index.nunique() < 2:

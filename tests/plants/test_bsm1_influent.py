@@ -72,8 +72,9 @@ def test_rain_adds_its_volume_and_no_load():
         f"time [h],Q [m3/h],{NAMED}\n0,1,{NINE}\n12,2,{NINE}\n".replace("SNH", "SNH [mg N/l]"),
         f"date,Q,{NAMED}\n2024-01-01 00:00,24,{NINE}\n2024-01-01 12:00,48,{NINE}\n",
         f"t,Q,{NAMED}\n0,24,{NINE}\n0.25,,{NINE}\n0.5,48,{NINE}\n0.75,36,{NINE}\n",
+        f"Q,t,{NAMED}\n24,0,{NINE}\n48,0.5,{NINE}\n",
     ],
-    ids=["bare", "with TSS", "closed", "late", "named", "seconds", "units", "dates", "gap"],
+    ids=["bare", "with TSS", "closed", "late", "named", "seconds", "units", "dates", "gap", "t second"],
 )
 def test_a_file_is_interpolated_and_repeats(played, text):
     rows = played(text)
@@ -85,6 +86,7 @@ def test_a_file_is_interpolated_and_repeats(played, text):
     ("text", "message"),
     [
         ("t,Q\n0,1\n1,1\n", "no column SI, SS, XI, XS, XBH, SNH, SND, XND, SALK."),
+        (f"Q,when,{NAMED}\n24,0,{NINE}\n48,0.5,{NINE}\n", "no time column was found. Set the option time"),
         ("0,1,2\n1,1,2\n", "give no header and this order"),
         (f"t,Q,{NAMED}\n0,24,{NINE}\n1,-9999,{NINE}\n", "Q has the value -9999"),
         (f"t,Q [kg],{NAMED}\n0,24,{NINE}\n1,24,{NINE}\n", "Q is in kg"),
