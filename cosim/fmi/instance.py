@@ -5,15 +5,12 @@ more than a small model's step.
 """
 
 import ctypes
-import re
-import shutil
 import struct
-import tempfile
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Callable, Mapping, Sequence
 from ctypes import c_char_p, c_size_t, c_uint, c_void_p
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
@@ -21,6 +18,7 @@ from cosim.base.errors import InputError, RunError
 from cosim.fmi.library import acquire
 from cosim.fmi.messages import Inbox, Log
 from cosim.fmi.package import about
+from cosim.fmi.resources import plain_path
 from cosim.fmi.runner import Read, Setup, Step, Write
 from cosim.fmi.variables import TYPE_CODES, Value, Variable
 
@@ -89,7 +87,7 @@ class Instance(ABC):
             self.bind("SetDebugLogging", 1, size(len(wanted)), (c_char_p * len(wanted))(*wanted))()
 
     def _created(self) -> int:
-        if address := self._instantiate(_plain(self.setup.package.folder / "resources")):
+        if address := self._instantiate(plain_path(self.setup.package.folder / "resources")):
             return address
         raise InputError(f"it refused to start.{self._said()} Check what it needs, such as a licence.")
 
@@ -269,17 +267,3 @@ def _gather(groups: Sequence[tuple[Read, list[int]]], count: int) -> list[Value]
 def _scatter(groups: Sequence[tuple[Write, list[int]]], values: Sequence[Value]) -> None:
     for write, group in groups:
         write([values[at] for at in group])
-
-
-def _plain(resources: Path) -> Path:
-    """The resources under a path without spaces or accents, which some FMUs fail to decode."""
-    if re.fullmatch(r"[A-Za-z0-9_./\\:~-]+", str(resources)) or not resources.is_dir():
-        return resources
-    return Path(_temporary_copy(resources).name, resources.name)
-
-
-@cache
-def _temporary_copy(resources: Path) -> "tempfile.TemporaryDirectory[str]":
-    folder = tempfile.TemporaryDirectory(prefix="cosim-")
-    shutil.copytree(resources.parent, folder.name, dirs_exist_ok=True)
-    return folder

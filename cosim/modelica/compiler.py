@@ -105,9 +105,11 @@ def _compile(arguments: list[str], output: Path, include: Sequence[Path], platfo
     compiler = compiler_command(platform)
     folders = [f"-I{folder.absolute()}" for folder in (*include, fmi_headers())]
     command = [*compiler, *_FLAGS, *folders, *arguments, "-o", str(output.absolute())]
+    # A compiler that is killed leaves its scratch files, so they go where the next build clears them away.
+    env = {**os.environ, "TMPDIR": str(output.absolute().parent)}
     try:
         done = subprocess.run(
-            command, capture_output=True, text=True, errors="replace", timeout=TIMEOUT, check=False
+            command, env=env, capture_output=True, text=True, errors="replace", timeout=TIMEOUT, check=False
         )
     except OSError as error:
         raise InputError(

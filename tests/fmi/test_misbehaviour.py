@@ -156,12 +156,16 @@ def test_an_fmu_that_allows_one_instance_gets_a_fresh_copy_for_each(version, mon
         assert list(run(1, [f"{name}.born" for name in parts], **parts).signals.iloc[0]) == [1, 1, 1]
 
 
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS has no second name for a folder")
 @versions
 def test_resources_are_found_under_a_path_with_spaces(version, tmp_path, monkeypatch):
     model = tmp_path / "my modèle.fmu"
     model.write_bytes(probe(version, files={"resources/own": "spaces"}).read_bytes())
     monkeypatch.setenv("COSIM_CACHE", str(tmp_path / "a caché"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "temp"))
+    (tmp_path / "temp").mkdir()
     assert run(1, ["p.resource"], p=plant(model=model)).signals["p.resource"][0] == 42
+    assert not list((tmp_path / "temp").iterdir())
 
 
 @pytest.mark.parametrize("isolate", [False, True])

@@ -38,7 +38,7 @@ def write_fmu(
         files["sources/buildDescription.xml"] = build_description(identifier, compiled)
     for platform in platforms:
         name = f"binaries/{platform.fmi2_folder if fmi == 2 else platform.name}/{identifier}{platform.suffix}"
-        files[name] = _binary(code, identifier, fmi, platform)
+        files[name] = _binary(code, identifier, fmi, platform, folder)
     with zipfile.ZipFile(folder / f"{identifier}.fmu", "w") as archive:
         for name, content in sorted(files.items()):
             # With no date, the same model gives the same bytes.
@@ -47,7 +47,7 @@ def write_fmu(
             archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
 
 
-def _binary(code: bytes, identifier: str, fmi: int, platform: Platform) -> bytes:
+def _binary(code: bytes, identifier: str, fmi: int, platform: Platform, within: Path) -> bytes:
     def compile_runtime(folder: Path) -> None:
         for source in runtime_sources(fmi):
             if source.suffix == ".c":
@@ -58,7 +58,7 @@ def _binary(code: bytes, identifier: str, fmi: int, platform: Platform) -> bytes
         f"{digest(RUNTIME)} {fmi} {platform} {compiler_command(platform)}",
         compile_runtime,
     )
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(dir=within) as scratch:
         source, output = Path(scratch, "model.c"), Path(scratch, identifier + platform.suffix)
         source.write_bytes(code)
         sources = [source, *sorted(runtime.glob("*.o"))]
