@@ -26,6 +26,8 @@ MAX_DEPTH = 20
 
 _INTERFACES = {"CoSimulation": "cs", "ModelExchange": "me"}
 _FMU = "application/x-fmu-sharedlibrary"
+_STEPS = {"FixedStepMaster": "stepSize", "FixedStepAlgorithm": "baseStepSize"}
+"""Where OMSimulator and libcosim note the communication step, which SSP itself has no place for."""
 
 
 @dataclass
@@ -44,6 +46,7 @@ class Part:
 @dataclass
 class System:
     duration: float | None = None
+    step: float | None = None
     parts: dict[str, Part] = field(default_factory=dict)
     blocks: dict[str, dict[str, object]] = field(default_factory=dict)
     """Sources for the system's own inputs, and expressions for its transformations."""
@@ -105,6 +108,8 @@ class _Reader:
         for times in root.findall("DefaultExperiment[@stopTime]"):
             span = float(times.attrib["stopTime"]) - float(times.get("startTime", 0))
             self._system.duration = span if span > 0 else None
+        steps = (float(note.get(key, 0)) for tag, key in _STEPS.items() for note in root.iter(tag))
+        self._system.step = min((step for step in steps if step > 0), default=None)
         reached: set[_End] = set()
         for end in self._links:
             if self._is_origin(end):

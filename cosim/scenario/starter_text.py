@@ -73,11 +73,9 @@ def _measurement(output: Variable, step: int, drive: Variable | None) -> Iterato
 
 def around_system(system: System, origin: str) -> str:
     """A scenario with an SSP system's components, connections and parameter values."""
-    duration, step = _times(system.duration, [part.package for part in system.parts.values()])
-    lines = [
-        _comment(f"The system in {origin}. SSP gives no communication step: check `step`."),
-        *_head(duration),
-    ]
+    duration, step = _times(system.duration, [part.package for part in system.parts.values()], system.step)
+    advice = "" if system.step else " It gives no communication step: check `step`."
+    lines = [_comment(f"The system in {origin}.{advice}"), *_head(duration)]
     for name, part in system.parts.items():
         lines.append(f"  {name}:")
         lines += _fmu(part.package, {"model": part.model, "interface": part.interface}, step, advise=False)
@@ -87,16 +85,17 @@ def around_system(system: System, origin: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _times(stop: float | None, packages: Sequence[Package]) -> tuple[int, int]:
-    """The duration and the step, in nanoseconds: the models' own where they give any."""
+def _times(stop: float | None, packages: Sequence[Package], wish: float | None = None) -> tuple[int, int]:
+    """The duration and the step, in nanoseconds: those given, or else the models' own."""
     descriptions = [package.description for package in packages]
     stop = stop or max(item.experiment.get("stopTime", 10) for item in descriptions)
     duration = max(1, round(min(stop * SECOND, 100 * UNITS["y"])))
     internal = [interface.internal_step for item in descriptions for interface in item.interfaces.values()]
     if fixed := [round(step * SECOND) for step in internal if step and 1e-9 <= step < 1e9]:
-        return duration, math.lcm(*fixed)
+        grain = math.lcm(*fixed)
+        return duration, grain * max(1, round(min(duration, (wish or 0) * SECOND) / grain))
     usual = 10 ** math.floor(math.log10(duration / SECOND / DEFAULT_STEPS))
-    step = min(item.experiment.get("stepSize", usual) for item in descriptions)
+    step = wish or min(item.experiment.get("stepSize", usual) for item in descriptions)
     return duration, max(1, round(min(duration, step * SECOND)))
 
 

@@ -164,6 +164,14 @@ def test_an_ssp_of_the_two_halves_matches_the_whole():
     )
 
 
+@pytest.mark.parametrize(
+    "note", ['FixedStepMaster stepSize="0.125"', 'FixedStepAlgorithm baseStepSize="0.125"']
+)
+def test_an_ssp_keeps_the_step_that_its_tool_noted(note):
+    notes = f'<Annotations><Annotation xmlns:tool="urn:t"><tool:{note}/></Annotation></Annotations>'
+    assert started(ssp(elements(component("a")) + notes)).components["a"].step.seconds == 0.125
+
+
 def test_nested_systems_are_flattened_and_outer_values_win():
     inner = (
         connectors(feed="input", out="output", factor="parameter")
