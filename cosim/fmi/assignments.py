@@ -108,8 +108,12 @@ class Assignments:
             return f"the model has no {option[:-1]} '{name}'.{hint}"
         if variable.has_start:
             return f"'{name}' cannot change during a run. Give it a value under `parameters`."
-        fact = "is a constant" if variable.variability == "constant" else "is computed by the model"
-        return f"'{name}' {fact}, and cannot be set.{suggest(name, allowed)}"
+        if variable.variability == "constant":
+            return (
+                f"'{name}' is a constant, and cannot be set. A parameter that shapes the equations becomes "
+                "one when the model is built: change it in the model's source."
+            )
+        return f"'{name}' is computed by the model, and cannot be set.{suggest(name, allowed)}"
 
 
 def _allows(option: str, variable: Variable) -> bool:

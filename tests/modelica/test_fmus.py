@@ -10,16 +10,19 @@ from pathlib import Path
 
 import fmpy
 import pytest
+from fmpy.validation import validate_fmu
 from pytest import approx
 
 from cosim.modelica import build
 from cosim.modelica.compiler import compile_library, fmi_headers
 from cosim.modelica.export.units import parse_unit
+from cosim.scenario.bundled import model_of, plants
 from tests.modelica.support import Failure, Run, built, variables, write
 from tests.modelica.test_events import HYBRID
+from tests.modelica.test_idioms import POOR_STARTS
 from tests.modelica.test_integrators import RING
 from tests.modelica.test_language import CIRCUIT, FUNCTIONS
-from tests.support import PLANTS, absent
+from tests.support import absent
 
 TYPES = """
     type Mode = enumeration(off, on);
@@ -172,24 +175,36 @@ for path, reference in zip(sys.argv[1::2], sys.argv[2::2]):
 """
 
 
-def test_libcosim_gives_what_fmpy_gives():
+def assert_libcosim_agrees(watched):
+    """`watched` has a variable's name for each FMU."""
     pytest.importorskip("libcosimpy")
-    fmus = {
-        "h1": build(PLANTS / "quadtank" / "QuadTank.mo"),
-        "h": built(HYBRID),
-        "x": built(TYPES),
-        "root": built(FUNCTIONS),
-    }
     arguments = [
-        str(item) for name, fmu in fmus.items() for item in (fmu, variables(fmu)[name].valueReference)
+        str(item) for fmu, name in watched.items() for item in (fmu, variables(fmu)[name].valueReference)
     ]
     done = subprocess.run(
         [sys.executable, "-c", LIBCOSIM, *arguments], capture_output=True, text=True, check=True
     )
-    expected = [Run(fmu).to(2.25, steps=9)[name] for name, fmu in fmus.items()]
+    expected = [Run(fmu).to(2.25, steps=9)[name] for fmu, name in watched.items()]
     assert [float(text) for text in re.findall("^value (.*)", done.stdout, re.MULTILINE)] == approx(
         expected, rel=1e-12
     )
+
+
+def test_libcosim_gives_what_fmpy_gives():
+    assert_libcosim_agrees({built(HYBRID): "h", built(TYPES): "x", built(FUNCTIONS): "root"})
+
+
+@pytest.mark.parametrize("plant", [plant for plant in plants() if model_of(plant)])
+def test_each_bundled_plant_is_valid_and_runs_in_other_tools(plant):
+    old, new = (build(model_of(plant), fmi=fmi) for fmi in (2, 3))
+    assert validate_fmu(str(old)) == validate_fmu(str(new)) == []
+    run = Run(old).to(2.25, steps=9)
+    outputs = (v.name for v in run.variables.values() if (v.causality, v.type) == ("output", "Real"))
+    name = max(outputs, key=lambda name: abs(run[name]))
+    assert run.log == []
+    last = fmpy.simulate_fmu(str(new), stop_time=2.25, output_interval=0.25, output=[name])[-1]
+    assert last[name] == approx(run[name], rel=1e-12)
+    assert_libcosim_agrees({old: name})
 
 
 def test_rumoca_agrees(tmp_path):
@@ -224,7 +239,8 @@ def test_the_sources_give_the_same_fmu_and_no_warning(tmp_path):
     assert fmpy.simulate_fmu(str(tmp_path), stop_time=2.25)[-1]["h"] == approx(0.0625)
 
 
-def test_the_runtime_is_clean_under_the_sanitizers(tmp_path):
+@pytest.mark.parametrize("fmi", [2, 3])
+def test_the_runtime_is_clean_under_the_sanitizers(fmi, tmp_path):
     if not shutil.which("cc") or sys.platform == "win32":
         absent("the sanitizers need the system's C compiler")
     flags = [
@@ -236,11 +252,20 @@ def test_the_runtime_is_clean_under_the_sanitizers(tmp_path):
         "-fno-sanitize-recover=all",
     ]
     flags += [f"-I{fmi_headers()}", f"-I{tmp_path / '0' / 'sources'}"]
-    models = [HYBRID, RING, FUNCTIONS, "Real x(start = 1), y; equation y + exp(y) = x; der(x) = x^2;"]
-    found = [sources(built(text), tmp_path / str(i)) for i, text in enumerate(models)]
-    shared = [Path(__file__).with_name("driver.c"), *(path for path in found[0] if path.name != "model.c")]
+    models = [
+        HYBRID,
+        RING,
+        FUNCTIONS,
+        POOR_STARTS,
+        "Real x(start = 1), y; equation y + exp(y) = x; der(x) = x^2;",
+    ]
+    found = [sources(built(text, fmi=fmi), tmp_path / str(i)) for i, text in enumerate(models)]
+    shared = [
+        Path(__file__).with_name(f"driver{fmi}.c"),
+        *(path for path in found[0] if path.name != "model.c"),
+    ]
     subprocess.run(["cc", *flags, "-c", *shared], cwd=tmp_path, check=True)
-    for i, expected in enumerate(["ok", "ok", "ok", "failed"]):
+    for i, expected in enumerate(["ok", "ok", "ok", "ok", "failed"]):
         inputs = [tmp_path / str(i) / "sources" / "model.c", *tmp_path.glob("*.o")]
         subprocess.run(["cc", *flags, *inputs, "-lm", "-o", tmp_path / "driver"], check=True)
         done = subprocess.run([tmp_path / "driver"], capture_output=True, text=True, check=False)

@@ -39,9 +39,10 @@ OUTSIDE_THE_SUBSET = {
     "Real x; equation\nif time > 1 then der(x) = 1; else x = 1; end if;": "differentiate different variables",
     "Real x; equation der(x) = 1; when initial() then\nreinit(x, 1); "
     "end when;": "reinit.. within 'when initial",
-    'equation\nassert(time < 1, String(time, format = "g"));': "named argument",
+    "\nReal y = atan2(y = 1, x = time);": "named argument",
     'equation\nassert(time < 1, if time > 2 then String(time) else "");': r"String\(\) within an 'if'",
     "\nModelica.Blocks.Continuous.PID pid;": "Modelica.Blocks.Continuous.PID is not in",
+    "\nModelica.Units.SI.Presure p = 1;": "is not in .* Did you mean 'Pressure'",
 }
 
 MISTAKES = {
@@ -60,7 +61,6 @@ MISTAKES = {
     "model A Real level = 1; end A;\nextends A(levl = 2);": "Did you mean 'level'",
     "\nReal x(strat = 1) = 1;": "Did you mean 'start'",
     "\nReal x = sqr(2);": "Did you mean 'sqrt'",
-    "\nModelica.Units.SI.Presure p = 1;": "Did you mean 'Pressure'",
     "model A final parameter Real p = 1; end A;\nA a(p = 2);": "a.p is final",
     "\nReal x[2](start = 1) = {1, 2};": "Write 'each start'",
     "\nReal x[2] = {1, 2, 3};": r"size \[2\]",
@@ -94,6 +94,10 @@ MISTAKES = {
     "Real x = 1;\nReal y;": "no equation is left to determine y",
     "Real x = 1; equation\nx = 2;": "one too many",
     "input Real u; equation\nu = 2;": "one too many",
+    "Real x, y; equation\n0.1*x + y = 1; 0.3*x + 3*y = 3;": "singular: they do not determine [xy], [xy],",
+    "parameter Real k = 2; Real x, y; equation\nexp(x - y) = k; (x - y)/k = time;": "equations are singular",
+    "Real a, b; equation\nder(a) = b - a; der(b) = a - b; "
+    "initial equation der(a) = 0; der(b) = 0;": "initial equations are singular",
     "Real x; equation\nx = x + 1;": "cancels out",
     "\nReal x(fixed = true); initial equation x = 1; "
     "equation der(x) = 1;": "initial condition is one too many",

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from cosim.modelica.algebra import FALSE, TRUE, Rewriter, apply, cast, constant
+from cosim.modelica.algebra import FALSE, TRUE, Rewriter, all_of, apply, cast, constant, negate
 from cosim.modelica.analyse.events import Lowered
 from cosim.modelica.analyse.sparsity import Sparsity, sparsity
-from cosim.modelica.analyse.steps import Assignment, Block, Step, dependencies, needed, sort
+from cosim.modelica.analyse.steps import Assignment, Block, Step, dependencies, names, needed, sort
 from cosim.modelica.analyse.systems import initial_steps, phase, running_steps
 from cosim.modelica.flat import INITIAL, Action, Equation, FlatModel
 from cosim.modelica.scalars import REAL, Expr, Variability, Variable, variables_in, walk
@@ -25,7 +25,7 @@ class Program:
         self.rate_steps = needed(self.running, self.rates)
         first = set(self.rate_steps)
         self.output_steps = [step for step in self.running if step not in first]
-        self._starting, exact = initial_steps(model, self.lowered, self._late)
+        self._starting, exact, assumed = initial_steps(model, self.lowered, self._late)
         self.starts: dict[Variable, Expr] = {
             **{v: v.binding for v in model.variables if v.binding and v.variability == Variability.CONSTANT},
             **{v: v.binding for v in self.settable if v.binding},
@@ -33,7 +33,7 @@ class Program:
             **exact,
         }
         """The variables whose first value is a plain number."""
-        self._actions()
+        self._actions(assumed)
 
     def _parameters(self) -> None:
         parameters = [v for v in self.model.variables if v.variability == Variability.PARAMETER]
@@ -54,7 +54,7 @@ class Program:
             if isinstance(step, Assignment):
                 self._defaults[step.variable] = self._at_defaults(step.value)
 
-    def _actions(self) -> None:
+    def _actions(self, assumed: list[Variable]) -> None:
         """Sort the actions by when they are looked at."""
         self.parameter_checks: list[Action] = []
         self.initial_checks: list[Action] = []
@@ -66,7 +66,8 @@ class Program:
                 raise action.place.refusal(
                     "reinit() within 'when initial()', in place of an initial equation,"
                 )
-        for action in (*self._bounds(), *self.lowered.actions):
+        bounds = (action for variable in self.model.variables for action in self.bounds(variable))
+        for action in (*bounds, *self._unused_starts(assumed), *self.lowered.actions):
             if (
                 action.kind == "error"
                 and action.condition is TRUE
@@ -88,26 +89,38 @@ class Program:
             else:
                 (self.event_checks if action.at_event else self.checks).append(action)
 
-    def _bounds(self) -> Iterator[Action]:
+    def bounds(self, variable: Variable) -> Iterator[Action]:
         """A parameter outside its `min` and `max` is an error.
 
         A variable there gets a warning, beyond some slack.
         """
-        for variable in self.model.variables:
-            is_known = variable.variability <= Variability.PARAMETER
-            slack = constant(0 if is_known or variable.type != REAL else 1e-6 * self.nominal(variable))
-            value = cast(variable.expr if variable.variability else variable.binding or variable.expr, REAL)
-            for name, words, sign in (("min", "below", "-"), ("max", "above", "+")):
-                if bound := variable.numbers.get(name):
-                    limit = apply(sign, cast(bound, REAL), slack)
-                    outside = apply("<", value, limit) if name == "min" else apply("<", limit, value)
-                    message = (
-                        constant(f"{variable.name} is "),
-                        value,
-                        constant(f", {words} its {name} of "),
-                        bound,
-                    )
-                    yield Action("error" if is_known else "warning", outside, message, variable.place)
+        is_known = variable.variability <= Variability.PARAMETER
+        slack = constant(0 if is_known or variable.type != REAL else 1e-6 * self.nominal(variable))
+        value = cast(variable.expr if variable.variability else variable.binding or variable.expr, REAL)
+        for name, words, sign in (("min", "below", "-"), ("max", "above", "+")):
+            if bound := variable.numbers.get(name):
+                limit = apply(sign, cast(bound, REAL), slack)
+                outside = apply("<", value, limit) if name == "min" else apply("<", limit, value)
+                message = (
+                    constant(f"{variable.name} is "),
+                    value,
+                    constant(f", {words} its {name} of "),
+                    bound,
+                )
+                yield Action("error" if is_known else "warning", outside, message, variable.place)
+
+    def _unused_starts(self, assumed: list[Variable]) -> Iterator[Action]:
+        """A warning where a level's start is passed over, since the state is a mass that has none."""
+        computed = [step.variable for step in self.running if isinstance(step, Assignment)]
+        stated = {v: v.start for v in computed if v.start and not v.fixed and v.type == REAL}
+        for variable, states in dependencies(self.running, assumed, {}, stated).items():
+            if states:
+                text = (
+                    f"the start of {variable.name} is not used, as it follows from {names(states)}, which "
+                    f"begins at 0. Give {variable.name} 'fixed = true', or give {states[0].name} a start."
+                )
+                differs = negate(apply("==", variable.expr, stated[variable]))
+                yield Action("warning", all_of(INITIAL, differs), (constant(text),), variable.place)
 
     def default(self, expr: Expr | None) -> float | None:
         """The value of an expression while no parameter is changed, if that is known before a run."""

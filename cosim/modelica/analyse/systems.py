@@ -6,7 +6,8 @@ from cosim.base.errors import InputError
 from cosim.modelica.algebra import FALSE, TRUE, Rewriter, default_start
 from cosim.modelica.analyse.events import Lowered
 from cosim.modelica.analyse.matching import Matching, candidates
-from cosim.modelica.analyse.steps import Assignment, Step, names, sort
+from cosim.modelica.analyse.singular import undetermined
+from cosim.modelica.analyse.steps import Assignment, Block, Step, names, sort
 from cosim.modelica.flat import INITIAL, Equation, FlatModel
 from cosim.modelica.scalars import Expr, Variability, Variable, variables_in
 
@@ -52,7 +53,19 @@ def running_steps(model: FlatModel, lowered: Lowered) -> list[Step]:
     for step in steps:
         if isinstance(step, Assignment):
             _check_discrete(step)
+    _check_regular(
+        steps, "the equations", "Look for one that is written twice, or a network without a ground."
+    )
     return steps
+
+
+def _check_regular(steps: list[Step], subject: str, advice: str) -> None:
+    for step in steps:
+        if isinstance(step, Block) and (free := undetermined(step)):
+            raise step.place.error(
+                f"{subject} are singular: they do not determine {names(free)}, as one follows from the "
+                f"others or contradicts them. {advice}"
+            )
 
 
 def _determined(equation: Equation) -> str:
@@ -84,15 +97,16 @@ def _check_discrete(step: Assignment) -> None:
 
 def initial_steps(
     model: FlatModel, lowered: Lowered, parameters: list[Variable]
-) -> tuple[list[Step], dict[Variable, Expr]]:
+) -> tuple[list[Step], dict[Variable, Expr], list[Variable]]:
     """From the parameters to the start of a run. `parameters` are those that only this system can give.
 
     Also gives the states that begin at a plain number: these have no step, so that an importer can set them.
+    Last come those of them that begin at 0 only because nothing says otherwise.
     """
     unknowns = _unknowns(model, lowered) | dict.fromkeys(
         [*lowered.derivatives, *lowered.previous.values(), *parameters]
     )
-    required, optional = _start_equations(model, lowered)
+    required, stated, assumed = _start_equations(model, lowered)
     bindings = [Equation(v.expr, v.binding, v.place, assigns=True) for v in parameters if v.binding]
     rewrite, matching = phase(True), Matching()
     written = [
@@ -107,24 +121,27 @@ def initial_steps(
                 for e in spare[:MAX_REPORTED]
             )
         )
-    for equation in optional:
+    for equation in (*stated, *assumed):
         if len(matching.equation_of) < len(unknowns):
             matching.add(equation, candidates(equation, unknowns))
     if missing := [variable for variable in unknowns if variable not in matching.equation_of]:
         raise InputError(
             *(v.place.problem(f"no initial equation determines {v.name}.") for v in missing[:MAX_REPORTED])
         )
-    starts = {*required, *optional}
+    starts = {*required, *stated, *assumed}
     exact = {
         state: equation.right
         for state in lowered.derivatives
         if (equation := matching.equation_of[state]) in starts and equation.right.is_constant
     }
-    return sort({v: equation for v, equation in matching.equation_of.items() if v not in exact}), exact
+    steps = sort({v: equation for v, equation in matching.equation_of.items() if v not in exact})
+    _check_regular(steps, "the initial equations", "Replace one of them by 'fixed = true' on a state.")
+    unstated = set(assumed)
+    return steps, exact, [state for state in exact if matching.equation_of[state] in unstated]
 
 
-def _start_equations(model: FlatModel, lowered: Lowered) -> tuple[list[Equation], list[Equation]]:
-    """The start values that must hold, and those that hold where nothing else decides, the likelier first."""
+def _start_equations(model: FlatModel, lowered: Lowered) -> tuple[list[Equation], ...]:
+    """The start values that must hold, and the stated and assumed ones for where nothing else decides."""
     required, stated, assumed = list[Equation](), list[Equation](), list[Equation]()
     starts = _shared_starts(lowered.equations)
     for variable in (*model.variables, *lowered.helpers):
@@ -143,7 +160,7 @@ def _start_equations(model: FlatModel, lowered: Lowered) -> tuple[list[Equation]
             required.append(equation)
         elif subject is previous or variable in lowered.derivatives:
             (stated if start else assumed).append(equation)
-    return required, stated + assumed
+    return required, stated, assumed
 
 
 def _shared_starts(equations: list[Equation]) -> dict[Variable, Expr]:

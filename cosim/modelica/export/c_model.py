@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from textwrap import fill, indent
 
+from cosim.modelica.algebra import any_of
 from cosim.modelica.analyse.program import Program
 from cosim.modelica.analyse.steps import Assignment, Block, Step, names
 from cosim.modelica.export.c_expressions import Writer, comment, number, string
@@ -53,10 +54,10 @@ class _Source:
         head = f'{comment(f"{model.name}, translated from Modelica by cosim.")}\n#include "instance.h"'
         return "\n\n".join([head, *self.definitions, f"const Model cosim_model = {{\n{members}}};\n"])
 
-    def _define(self, name: str, lines: list[str], parameters: str = "") -> str:
+    def _define(self, name: str, lines: list[str], parameters: str = "", result: str = "void") -> str:
         opening = ["double *const v = m->values;", "(void)v;"] if "double *v" not in parameters else []
         body = "".join(f"    {line}\n" for line in (*opening, *lines))
-        self.definitions.append(f"static void {name}(Instance *m{parameters}) {{\n{body}}}")
+        self.definitions.append(f"static {result} {name}(Instance *m{parameters}) {{\n{body}}}")
         return name
 
     def _function(self, name: str, items: Sequence[Step | Action]) -> str:
@@ -110,13 +111,16 @@ class _Source:
         lines = self._statements(block.assignments, block.residuals)
         name = f"block_{len(self.definitions)}"
         self._define(f"{name}_residuals", lines, ", double *residual")
+        outside = any_of(*(action.condition for v in block.writes for action in self.program.bounds(v)))
+        writer = Writer([outside], self.index, self._loop)
+        line = f"return !({writer.condition(outside)});"
+        self._define(f"{name}_is_within", [*writer.lines, line], result="bool")
         unknowns = self._table(
             "int", f"{name}_unknowns", (self.index[variable] for variable in block.iterated)
         )
         text = string(f"{names(block.iterated)} ({block.place})")
-        self.definitions.append(
-            f"static const Block {name} = {{{len(block.iterated)}, {unknowns}, {name}_residuals, {text}}};"
-        )
+        fields = f"{len(block.iterated)}, {unknowns}, {name}_residuals, {name}_is_within, {text}"
+        self.definitions.append(f"static const Block {name} = {{{fields}}};")
         self.largest_block = max(self.largest_block, len(block.iterated))
         return name
 

@@ -186,6 +186,7 @@ class Description:
         }
         if type == REAL:
             own["unit"], own["displayUnit"] = self._unit(variable)
+            own["relativeQuantity"] = variable.texts.get("quantity") == "TemperatureDifference" or None
             own["derivative"] = self.number[self.state_of[variable]] if variable in self.state_of else None
             own["reinit"] = any(reinit.state is variable for reinit in program.lowered.reinits) or None
         own["declaredType"] = type.name if type.literals else None

@@ -16,28 +16,10 @@ if TYPE_CHECKING:
     from cosim.modelica.flatten.evaluator import Evaluator
 
 UNSUPPORTED = {
-    *(
-        "delay",
-        "terminal",
-        "inStream",
-        "actualStream",
-        "spatialDistribution",
-        "cardinality",
-        "getInstanceName",
-    ),
-    *(
-        "Clock",
-        "previous",
-        "hold",
-        "subSample",
-        "superSample",
-        "shiftSample",
-        "backSample",
-        "noClock",
-        "interval",
-    ),
-    *("firstTick", "transition", "initialState", "activeState", "ticksInState", "timeInState", "Connections"),
-    *("symmetric", "skew", "pure", "rooted"),
+    *("delay", "terminal", "inStream", "actualStream", "spatialDistribution", "cardinality"),
+    *("Clock", "previous", "hold", "subSample", "superSample", "shiftSample", "backSample", "noClock"),
+    *("interval", "firstTick", "transition", "initialState", "activeState", "ticksInState", "timeInState"),
+    *("Connections", "symmetric", "skew", "pure", "rooted"),
 }
 
 

@@ -26,9 +26,11 @@ if TYPE_CHECKING:
 
 MAX_CALL_DEPTH = 25
 _REDUCTIONS = ("sum", "product", "min", "max")
-_SPECIAL = ("size", "ndims", "noEvent", "initial", *_REDUCTIONS)
+_SPECIAL = ("size", "ndims", "noEvent", "initial", "getInstanceName", *_REDUCTIONS)
 _BUILT_IN = {*builtins.FUNCTIONS, *arrays.FUNCTIONS, *_SPECIAL}
 _KEYWORDS = {"assert": ("condition", "message", "level"), "homotopy": ("actual", "simplified")}
+_LAYOUT = {"significantDigits", "minimumLength", "leftJustified", "format"}
+"""Options of String() that are passed over, as its text goes only into messages."""
 
 
 def outputs(setting: Evaluator, call: tree.Call, wanted: int) -> list[Value]:
@@ -86,6 +88,8 @@ def _level(setting: Evaluator, item: tree.Node) -> str:
 
 
 def _positional(call: tree.Call) -> list[tree.Node]:
+    if str(call.function) == "String" and set(call.named) <= _LAYOUT:
+        return call.arguments
     names = _KEYWORDS.get(str(call.function), ())[len(call.arguments) :][: len(call.named)]
     if set(names) != set(call.named):
         raise call.place.refusal(f"{call.function}() with the named argument(s) {', '.join(call.named)}")
@@ -119,6 +123,12 @@ def _built_in(setting: Evaluator, name: str, arguments: list[tree.Node], place: 
         return build(setting, place, *map(setting.value, _counted(name, arguments, fewest, most, place)))
     if name in _REDUCTIONS:
         return _reduction(setting, name, arguments, place)
+    if name == "getInstanceName":
+        _counted(name, arguments, 0, 0, place)
+        root = instance = setting.scope.instance
+        while root.parent:
+            root = root.parent
+        return scalar(constant(f"{root.cls.definition.name}.{instance.path}".rstrip(".")))
     if name == "initial":
         _counted(name, arguments, 0, 0, place)
         builtins.in_model(name, setting, place)

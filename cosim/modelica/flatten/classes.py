@@ -130,9 +130,10 @@ class Scope:
         if name in names:
             return names[name]
         hint = suggest(name, names)
-        if cls.name.partition(".")[0] == "Modelica" and "Did you" not in hint:
+        if cls.name.partition(".")[0] == "Modelica":
             raise reference.place.error(
                 f"{reference} is not in the small part of the Modelica library that cosim has."
+                f"{hint if 'Did you' in hint else ''}"
                 f" Declare it yourself, or give it as a library. Or else: {ADVICE}"
             )
         raise reference.place.error(f"{cls.name} has no '{name}'.{hint}")

@@ -237,20 +237,28 @@ class Member:
         raise self.declaration.place.error(f"no enclosing model declares an inner '{self.name}'.")
 
     def _shape(self) -> Shape:
-        sizes: list[int] = []
-        for dimensions, scope, _ in self._type.layers:
-            for dimension in dimensions:
-                if not isinstance(dimension, tree.Colon):
-                    sizes.append(scope.instance.world.size(dimension, scope))
-                    continue
-                binding = winner(self._type.layers[0][2], (), self.path)
-                if binding is None or binding.value().ndim != self.rank:
-                    message = (
-                        f"{self.path} needs a value with {self.rank} dimension(s), to give ':' its size."
-                    )
-                    raise (binding or self.declaration).place.error(message)
-                sizes.append(binding.value().shape[len(sizes)])
-        return tuple(sizes)
+        written = [(item, scope) for dimensions, scope, _ in self._type.layers for item in dimensions]
+
+        def size(axis: int) -> int:
+            dimension, scope = written[axis]
+            if not isinstance(dimension, tree.Colon):
+                other = self._own_axis(dimension)
+                return size(other) if 0 <= other < axis else scope.instance.world.size(dimension, scope)
+            binding = winner(self._type.layers[0][2], (), self.path)
+            if binding is None or binding.value().ndim != self.rank:
+                message = f"{self.path} needs a value with {self.rank} dimension(s), to give ':' its size."
+                raise (binding or self.declaration).place.error(message)
+            return int(binding.value().shape[axis])
+
+        return tuple(map(size, range(len(written))))
+
+    def _own_axis(self, dimension: tree.Node) -> int:
+        """The axis that a dimension repeats, as in the square `A[:, size(A, 1)]`, or else -1."""
+        match dimension:
+            case tree.Call(arguments=[tree.Reference() as subject, tree.Literal(value=int(number))]):
+                is_plain = str(subject) == self.name and not subject.parts[0].subscripts
+                return number - 1 if is_plain and str(dimension.function) == "size" else -1
+        return -1
 
     def _element(self, index: Shape, shape: Shape) -> Leaf | Instance:
         owner, base = self.scope.instance, self._type.base

@@ -56,7 +56,7 @@ package Modelica "The names from the Modelica Standard Library that plant models
       type MassFlowRate = Real(final unit = "kg/s");
       type VolumeFlowRate = Real(final unit = "m3/s");
       type MomentumFlux = Real(final unit = "N");
-      type TemperatureDifference = Real(final unit = "K");
+      type TemperatureDifference = Real(final unit = "K", final quantity = "TemperatureDifference");
       type ThermalConductivity = Real(final unit = "W/(m.K)");
       type CoefficientOfHeatTransfer = Real(final unit = "W/(m2.K)");
       type ThermalResistance = Real(final unit = "K/W");
@@ -101,6 +101,80 @@ package Modelica "The names from the Modelica Standard Library that plant models
       type Temperature = ThermodynamicTemperature;
       type MassFraction = Real(final unit = "1", min = 0, max = 1);
       type MoleFraction = Real(final unit = "1", min = 0, max = 1);
+      type PathLength = Real(final unit = "m");
+      type Wavelength = Real(final unit = "m");
+      type SolidAngle = Real(final unit = "sr");
+      type Jerk = Real(final unit = "m/s3");
+      type RelativeDensity = Real(final unit = "1");
+      type LinearDensity = Real(final unit = "kg/m");
+      type SurfaceDensity = Real(final unit = "kg/m2");
+      type Impulse = Real(final unit = "N.s");
+      type AngularMomentum = Real(final unit = "kg.m2/s");
+      type Weight = Real(final unit = "N");
+      type MomentOfForce = Real(final unit = "N.m");
+      type NormalStress = Real(final unit = "Pa");
+      type ShearStress = Real(final unit = "Pa");
+      type ShearModulus = Real(final unit = "Pa");
+      type Strain = Real(final unit = "1");
+      type PoissonNumber = Real(final unit = "1");
+      type SecondMomentOfArea = Real(final unit = "m4");
+      type SurfaceTension = Real(final unit = "N/m");
+      type PotentialEnergy = Real(final unit = "J");
+      type KineticEnergy = Real(final unit = "J");
+      type EnergyDensity = Real(final unit = "J/m3");
+      type EnergyFlowRate = Real(final unit = "W");
+      type MolarDensity = Real(final unit = "mol/m3");
+      type Molality = Real(final unit = "mol/kg");
+      type VolumeFraction = Real(final unit = "1");
+      type PartialPressure = Real(final unit = "Pa");
+      type ChemicalPotential = Real(final unit = "J/mol");
+      type MolarEnthalpy = Real(final unit = "J/mol");
+      type MolarInternalEnergy = Real(final unit = "J/mol");
+      type MolarEntropy = Real(final unit = "J/(mol.K)");
+      type SpecificHeatCapacityAtConstantPressure = Real(final unit = "J/(kg.K)");
+      type SpecificHeatCapacityAtConstantVolume = Real(final unit = "J/(kg.K)");
+      type RatioOfSpecificHeatCapacities = Real(final unit = "1");
+      type IsentropicExponent = Real(final unit = "1");
+      type TemperatureSlope = Real(final unit = "K/s");
+      type LinearTemperatureCoefficient = Real(final unit = "1/K");
+      type LinearExpansionCoefficient = Real(final unit = "1/K");
+      type CubicExpansionCoefficient = Real(final unit = "1/K");
+      type DensityOfHeatFlowRate = Real(final unit = "W/m2");
+      type SurfaceCoefficientOfHeatTransfer = Real(final unit = "W/(m2.K)");
+      type ThermalInsulance = Real(final unit = "m2.K/W");
+      type ThermalDiffusivity = Real(final unit = "m2/s");
+      type EntropyFlowRate = Real(final unit = "J/(K.s)");
+      type Irradiance = Real(final unit = "W/m2");
+      type RadiantEnergyFluenceRate = Real(final unit = "W/m2");
+      type Emissivity = Real(final unit = "1");
+      type VelocityOfSound = Real(final unit = "m/s");
+      type NusseltNumber = Real(final unit = "1");
+      type PrandtlNumber = Real(final unit = "1");
+      type GrashofNumber = Real(final unit = "1");
+      type RayleighNumber = Real(final unit = "1");
+      type PecletNumber = Real(final unit = "1");
+      type FroudeNumber = Real(final unit = "1");
+      type MachNumber = Real(final unit = "1");
+      type SchmidtNumber = Real(final unit = "1");
+      type DampingCoefficient = Real(final unit = "1/s");
+      type Damping = Real(final unit = "1/s");
+      type PotentialDifference = Real(final unit = "V");
+      type VoltageSlope = Real(final unit = "V/s");
+      type CurrentSlope = Real(final unit = "A/s");
+      type CurrentDensity = Real(final unit = "A/m2");
+      type ElectricFieldStrength = Real(final unit = "V/m");
+      type Resistivity = Real(final unit = "Ohm.m");
+      type Conductivity = Real(final unit = "S/m");
+      type Admittance = Real(final unit = "S");
+      type Susceptance = Real(final unit = "S");
+      type SelfInductance = Real(final unit = "H");
+      type MutualInductance = Real(final unit = "H");
+      type ElectricalTorqueConstant = Real(final unit = "N.m/A");
+      type MagneticFluxDensity = Real(final unit = "T");
+      type MagneticFieldStrength = Real(final unit = "A/m");
+      type Permeability = Real(final unit = "H/m");
+      type Permittivity = Real(final unit = "F/m");
+      type PowerFactor = Real(final unit = "1");
     end SI;
 
     package NonSI
@@ -115,6 +189,7 @@ package Modelica "The names from the Modelica Standard Library that plant models
       type Energy_kWh = Real(final unit = "kW.h");
       type Pressure_bar = Real(final unit = "bar");
       type Area_cm = Real(final unit = "cm2");
+      type Velocity_kmh = Real(final unit = "km/h");
     end NonSI;
 
     package Conversions
@@ -126,10 +201,35 @@ package Modelica "The names from the Modelica Standard Library that plant models
       function from_rpm input Real u; output Real y = u*Constants.pi/30; end from_rpm;
       function to_bar input Real u; output Real y = u/1e5; end to_bar;
       function from_bar input Real u; output Real y = u*1e5; end from_bar;
+      function to_degF input Real u; output Real y = u*1.8 - 459.67; end to_degF;
+      function from_degF input Real u; output Real y = (u + 459.67)/1.8; end from_degF;
+      function to_kmh input Real u; output Real y = u*3.6; end to_kmh;
+      function from_kmh input Real u; output Real y = u/3.6; end from_kmh;
+      function to_minute input Real u; output Real y = u/60; end to_minute;
+      function from_minute input Real u; output Real y = u*60; end from_minute;
+      function to_hour input Real u; output Real y = u/3600; end to_hour;
+      function from_hour input Real u; output Real y = u*3600; end from_hour;
+      function to_day input Real u; output Real y = u/86400; end to_day;
+      function from_day input Real u; output Real y = u*86400; end from_day;
+      function to_litre input Real u; output Real y = u*1000; end to_litre;
+      function from_litre input Real u; output Real y = u/1000; end from_litre;
+      function to_kWh input Real u; output Real y = u/3.6e6; end to_kWh;
+      function from_kWh input Real u; output Real y = u*3.6e6; end from_kWh;
+      function to_cm2 input Real u; output Real y = u*1e4; end to_cm2;
+      function from_cm2 input Real u; output Real y = u/1e4; end from_cm2;
     end Conversions;
   end Units;
 
-  package SIunits = Units.SI "The name before version 4";
+  package SIunits "The names before version 4"
+    extends Units.SI;
+    type Temp_K = ThermodynamicTemperature;
+    type Temp_C = Units.NonSI.Temperature_degC;
+
+    package Conversions
+      extends Units.Conversions;
+      package NonSIunits = Units.NonSI;
+    end Conversions;
+  end SIunits;
 
   package Constants
     constant Real e = exp(1.0);
@@ -167,6 +267,10 @@ package Modelica "The names from the Modelica Standard Library that plant models
     function atan2 input Real u1; input Real u2; output Real y; external "builtin"; end atan2;
     function asinh input Real u; output Real y = sign(u)*log(abs(u) + sqrt(u*u + 1)); end asinh;
     function acosh input Real u; output Real y = log(u + sqrt(u*u - 1)); end acosh;
+
+    package Vectors
+      function length input Real v[:]; output Real result = sqrt(v*v); end length;
+    end Vectors;
   end Math;
 
   package Blocks
@@ -177,8 +281,58 @@ package Modelica "The names from the Modelica Standard Library that plant models
       connector IntegerOutput = output Integer;
       connector BooleanInput = input Boolean;
       connector BooleanOutput = output Boolean;
+      partial block SO RealOutput y; end SO;
+      partial block SISO RealInput u; RealOutput y; end SISO;
+      partial block SI2SO RealInput u1, u2; RealOutput y; end SI2SO;
     end Interfaces;
+
+    package Types
+      type Init = enumeration(NoInit, SteadyState, InitialState, InitialOutput);
+    end Types;
+
+    package Icons
+      partial block Block end Block;
+      partial block BooleanBlock end BooleanBlock;
+      partial block DiscreteBlock end DiscreteBlock;
+    end Icons;
   end Blocks;
+
+  package Electrical
+    package Analog
+      package Interfaces
+        connector Pin Units.SI.ElectricPotential v; flow Units.SI.Current i; end Pin;
+        connector PositivePin = Pin;
+        connector NegativePin = Pin;
+      end Interfaces;
+    end Analog;
+  end Electrical;
+
+  package Mechanics
+    package Translational
+      package Interfaces
+        connector Flange Units.SI.Position s; flow Units.SI.Force f; end Flange;
+        connector Flange_a = Flange;
+        connector Flange_b = Flange;
+      end Interfaces;
+    end Translational;
+
+    package Rotational
+      package Interfaces
+        connector Flange Units.SI.Angle phi; flow Units.SI.Torque tau; end Flange;
+        connector Flange_a = Flange;
+        connector Flange_b = Flange;
+      end Interfaces;
+    end Rotational;
+  end Mechanics;
+
+  package Thermal
+    package HeatTransfer
+      package Interfaces
+        connector HeatPort_a Units.SI.Temperature T; flow Units.SI.HeatFlowRate Q_flow; end HeatPort_a;
+        connector HeatPort_b = HeatPort_a;
+      end Interfaces;
+    end HeatTransfer;
+  end Thermal;
 
   package Icons
     partial package Package end Package;
@@ -191,6 +345,13 @@ package Modelica "The names from the Modelica Standard Library that plant models
     partial package TypesPackage end TypesPackage;
     partial package FunctionsPackage end FunctionsPackage;
     partial package VariantsPackage end VariantsPackage;
+    partial package Library end Library;
+    partial package IconsPackage end IconsPackage;
+    partial package InternalPackage end InternalPackage;
+    partial package RecordsPackage end RecordsPackage;
+    partial package MaterialPropertiesPackage end MaterialPropertiesPackage;
+    partial class UnderConstruction end UnderConstruction;
+    partial class RoundSensor end RoundSensor;
     partial model Example end Example;
     partial function Function end Function;
     partial record Record end Record;

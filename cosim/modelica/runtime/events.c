@@ -127,7 +127,10 @@ bool sim_start(Instance *m) {
     sim_remember(m, true);
     s->mode = m->is_co_simulation ? MODE_STEP : MODE_EVENT;
     s->is_stale = true;
-    return (m->is_co_simulation ? sim_event(m) : sim_refresh(m)) && sim_are_finite(m, model->visible_count);
+    m->is_ending_start = true;
+    const bool succeeded = m->is_co_simulation ? sim_event(m) : sim_refresh(m);
+    m->is_ending_start = false;
+    return succeeded && sim_are_finite(m, model->visible_count);
 }
 
 static bool apply_reinits(Instance *m) {

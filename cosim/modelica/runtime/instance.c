@@ -18,7 +18,7 @@ static bool allocate_room(Instance *m) {
     const size_t block = (size_t)model->largest_block, relations = (size_t)model->relation_count;
     double **const vectors[] = {&m->middle, &m->base, &m->change, &m->residual, &m->scale};
     const size_t vector_count = sizeof vectors / sizeof *vectors;
-    double *next = calloc(2 * all + (STAGES + vector_count) * n + relations + block * (block + 6), sizeof *next);
+    double *next = calloc(2 * all + (STAGES + vector_count) * n + relations + block * (block + 8), sizeof *next);
     if (!next) return false;
     m->start = next, next += all;
     m->kept = next, next += all;

@@ -57,6 +57,7 @@ struct Instance {
     double *start, *kept, *stage[STAGES], *middle, *base, *change, *residual, *scale, *held, *newton;
     long fuel; /* the passes that while-loops have left in this evaluation */
     bool is_jacobian_fresh, has_failed, has_warned, states_changed;
+    bool is_ending_start; /* the loops that initialisation did not need are being solved for the first time */
     char message[MESSAGE_SIZE];
 
     bool is_co_simulation;

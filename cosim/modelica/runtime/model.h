@@ -51,6 +51,7 @@ typedef struct {
     int size;
     const int *unknowns;
     void (*residuals)(Instance *m, double *residual);
+    bool (*is_within)(Instance *m); /* whether its variables keep to their `min` and `max` */
     const char *description;
 } Block;
 
