@@ -64,6 +64,8 @@ _PLAIN = {
 }
 _SYMBOLS = {name: meaning for names, meaning in (_PREFIXED | _PLAIN).items() for name in names.split()}
 _TAKES_PREFIX = {name for names in _PREFIXED for name in names.split()}
+_DOUBTFUL = re.compile(r"\b([Mn]m3|n[lL])\b")
+"""To most plants these are a million cubic metres and normal volumes, and not what their prefixes say."""
 _OFFSETS = {"degC": 273.15, "degF": 459.67 * 5 / 9}
 _SPELLING = str.maketrans("⁰¹²³⁴⁻*·", "01234-..", "^")
 _FACTOR = re.compile(r"([^\W\d_]+|%|°[CF]?)([+-]?\d)?|1")
@@ -73,7 +75,7 @@ _FACTOR = re.compile(r"([^\W\d_]+|%|°[CF]?)([+-]?\d)?|1")
 def parse_unit(text: str) -> Unit | None:
     """The meaning of a unit such as `cm3/(V.s)` or `m³/h`, or None where that is not certain."""
     text = re.sub(r"\s*([./()])\s*", r"\1", text.strip().translate(_SPELLING))
-    if len(text) > LONGEST_UNIT:
+    if len(text) > LONGEST_UNIT or _DOUBTFUL.search(text):
         return None
     first, *divisors = text.split("/")
     unit = Unit()

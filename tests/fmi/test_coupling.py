@@ -114,7 +114,32 @@ def test_conversions_match_the_tables(source, target, gain, offset):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "C", "pH", "ppm", "barg", "J/kg.K", "mg N/L", "m/", "(m", "m" * 999, "Tm9." * 20 + "m"]
+    "text",
+    [
+        "",
+        "C",
+        "pH",
+        "ppm",
+        "barg",
+        "Mm3/d",
+        "nm³/h",
+        "J/kg.K",
+        "mg N/L",
+        "m/",
+        "(m",
+        "m" * 999,
+        "Tm9." * 20 + "m",
+    ],
 )
 def test_a_doubtful_unit_is_unknown(text):
     assert parse_unit(text) is None
+
+
+def test_a_temperature_difference_is_converted_without_the_offset(tmp_path):
+    model = tmp_path / "M.mo"
+    model.write_text(
+        "model M import Modelica.Units.SI; input SI.Temperature T; input SI.TemperatureDifference dT; end M;"
+    )
+    heater = {"type": "fmu", "model": model, "step": 1, "inputs": {"T": "five", "dT": "five"}}
+    signals = run(1, ["p.T", "p.dT"], p=heater, five={"type": "source", "value": 5, "unit": "degC"}).signals
+    assert list(signals.iloc[-1]) == pytest.approx([278.15, 5])
