@@ -18,7 +18,7 @@ typedef struct {
 
 static double *unknown(const Newton *s, int i) { return &s->m->values[s->block->unknowns[i]]; }
 
-static void evaluate(Newton *s) {
+static inline void evaluate(Newton *s) {
     s->block->residuals(s->m, s->trial);
     if (s->share == 0) return;
     for (int i = 0; i < s->n; i++) s->trial[i] -= s->share * s->offset[i];
@@ -35,7 +35,7 @@ static double largest(const double *numbers, int n) {
 }
 
 /* One column. The difference grows until it shows through rounding, and turns round at the edge of a domain. */
-static void differentiate(Newton *s, int j) {
+static inline void differentiate(Newton *s, int j) {
     const int n = s->n;
     double delta = 1e-8 * size_of(s, j);
     for (int attempt = 0; attempt < 6; attempt++) {
@@ -61,7 +61,7 @@ static void swap(double *a, double *b) {
 }
 
 /* Gaussian elimination with partial pivoting. The weight of a row is the reciprocal of its size. */
-static bool find_step(Newton *s) {
+static inline bool find_step(Newton *s) {
     const int n = s->n;
     double *a = s->matrix, *b = s->step, *weight = s->weight;
     for (int i = 0; i < n; i++) {
@@ -97,13 +97,13 @@ static double merit(const double *residual, const double *weight, int n) {
     return sum;
 }
 
-static void move(Newton *s, double share) {
+static inline void move(Newton *s, double share) {
     for (int i = 0; i < s->n; i++) *unknown(s, i) = s->point[i] + share * s->step[i];
     evaluate(s);
 }
 
 /* Takes as much of the step as lowers the residuals clearly, which also stops a square root's zigzag. */
-static bool search(Newton *s) {
+static inline bool search(Newton *s) {
     const double before = merit(s->residual, s->weight, s->n);
     double share = 1;
     for (int i = 0; i < MAX_HALVINGS; i++, share /= 2) {
@@ -115,7 +115,7 @@ static bool search(Newton *s) {
     return false;
 }
 
-static bool iterate(Newton *s) {
+static inline bool iterate(Newton *s) {
     const int n = s->n;
     evaluate(s);
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
@@ -156,7 +156,6 @@ static void displace(Newton *s, double distance) {
 
 /* Where the first guess fails, as it does at a point where a slope is zero, this begins beside it. */
 static bool solve_nearby(Newton *s) {
-    if (iterate(s)) return true;
     displace(s, 0.1);
     if (iterate(s)) return true;
     displace(s, -0.1);
@@ -199,7 +198,7 @@ static bool solve_far_away(Newton *s) {
 /* At the start there is no last solution to begin at, so this tries harder. It leaves the neighbourhood of the
  * start values only if they are plainly wrong: the equations are undefined there, or lead out of bounds. */
 static bool solve_afresh(Newton *s) {
-    if (!solve_nearby(s) && !solve_by_stages(s)) {
+    if (!iterate(s) && !solve_nearby(s) && !solve_by_stages(s)) {
         return_to(s, s->first);
         return !isfinite(largest(s->trial, s->n)) && solve_far_away(s);
     }
@@ -209,15 +208,26 @@ static bool solve_afresh(Newton *s) {
     return true;
 }
 
-void sim_solve(Instance *m, const Block *block) {
+static inline Newton lay_out(Instance *m, const Block *block) {
     const int n = block->size;
     double *const room = m->newton + n * n;
-    Newton s = {.m = m, .block = block, .n = n, .matrix = m->newton, .residual = room, .trial = room + n,
-                .step = room + 2 * n, .point = room + 3 * n, .first = room + 4 * n, .weight = room + 5 * n,
-                .offset = room + 6 * n, .kept = room + 7 * n};
-    keep(&s, s.first);
-    const bool is_first = m->state->mode <= MODE_INITIALIZATION || m->is_ending_start;
+    return (Newton){.m = m, .block = block, .n = n, .matrix = m->newton, .residual = room, .trial = room + n,
+                    .step = room + 2 * n, .point = room + 3 * n, .first = room + 4 * n, .weight = room + 5 * n,
+                    .offset = room + 6 * n, .kept = room + 7 * n};
+}
+
+/* With a Newton of its own, so that the compiler can keep that of the common case in registers. */
+static void solve_with_care(Instance *m, const Block *block, bool is_first) {
+    Newton s = lay_out(m, block);
     if (is_first ? solve_afresh(&s) : solve_nearby(&s)) return;
     return_to(&s, s.first);
     sim_fail(m, "found no solution for %s. If there is one, give start values near it", block->description);
+}
+
+/* Begins at the last solution, or else at the start values. */
+void sim_solve(Instance *m, const Block *block) {
+    const bool is_first = m->state->mode <= MODE_INITIALIZATION || m->is_ending_start;
+    Newton s = lay_out(m, block);
+    keep(&s, s.first);
+    if (is_first || !iterate(&s)) solve_with_care(m, block, is_first);
 }
