@@ -8,6 +8,13 @@
 #define CONVERGED 1e-11 /* a step this small, relative to the unknowns, ends the iteration */
 #define STALLED 1e-8    /* and so does this one, if rounding leaves no better point */
 
+/* Most loops have one or two unknowns, so calls would be a tenth of their cost. */
+#ifdef __GNUC__
+#define INLINE inline __attribute__((always_inline))
+#else
+#define INLINE inline
+#endif
+
 typedef struct {
     Instance *m;
     const Block *block;
@@ -18,7 +25,7 @@ typedef struct {
 
 static double *unknown(const Newton *s, int i) { return &s->m->values[s->block->unknowns[i]]; }
 
-static inline void evaluate(Newton *s) {
+static INLINE void evaluate(Newton *s) {
     s->block->residuals(s->m, s->trial);
     if (s->share == 0) return;
     for (int i = 0; i < s->n; i++) s->trial[i] -= s->share * s->offset[i];
@@ -35,7 +42,7 @@ static double largest(const double *numbers, int n) {
 }
 
 /* One column. The difference grows until it shows through rounding, and turns round at the edge of a domain. */
-static inline void differentiate(Newton *s, int j) {
+static INLINE void differentiate(Newton *s, int j) {
     const int n = s->n;
     double delta = 1e-8 * size_of(s, j);
     for (int attempt = 0; attempt < 6; attempt++) {
@@ -61,7 +68,7 @@ static void swap(double *a, double *b) {
 }
 
 /* Gaussian elimination with partial pivoting. The weight of a row is the reciprocal of its size. */
-static inline bool find_step(Newton *s) {
+static INLINE bool find_step(Newton *s) {
     const int n = s->n;
     double *a = s->matrix, *b = s->step, *weight = s->weight;
     for (int i = 0; i < n; i++) {
@@ -97,13 +104,13 @@ static double merit(const double *residual, const double *weight, int n) {
     return sum;
 }
 
-static inline void move(Newton *s, double share) {
+static INLINE void move(Newton *s, double share) {
     for (int i = 0; i < s->n; i++) *unknown(s, i) = s->point[i] + share * s->step[i];
     evaluate(s);
 }
 
 /* Takes as much of the step as lowers the residuals clearly, which also stops a square root's zigzag. */
-static inline bool search(Newton *s) {
+static INLINE bool search(Newton *s) {
     const double before = merit(s->residual, s->weight, s->n);
     double share = 1;
     for (int i = 0; i < MAX_HALVINGS; i++, share /= 2) {
@@ -115,7 +122,7 @@ static inline bool search(Newton *s) {
     return false;
 }
 
-static inline bool iterate(Newton *s) {
+static INLINE bool iterate(Newton *s) {
     const int n = s->n;
     evaluate(s);
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
@@ -208,7 +215,7 @@ static bool solve_afresh(Newton *s) {
     return true;
 }
 
-static inline Newton lay_out(Instance *m, const Block *block) {
+static INLINE Newton lay_out(Instance *m, const Block *block) {
     const int n = block->size;
     double *const room = m->newton + n * n;
     return (Newton){.m = m, .block = block, .n = n, .matrix = m->newton, .residual = room, .trial = room + n,
