@@ -21,7 +21,7 @@ class Chart(Detector):
     """The base of control charts. A sample is abnormal if it takes the chart's statistic beyond a limit.
 
     Ports, besides those of all detectors: `statistic`, which is NaN for a sample that was not judged; its
-    limits `lower` and `upper`; and `above` and `below`, which count the samples beyond them.
+    limits `low` and `high`; and `above` and `below`, which count the samples beyond them.
     """
 
     input: SignalName
@@ -68,7 +68,7 @@ class Chart(Detector):
     def draw(self, ctx: Context) -> list[Signal]:
         """Build the chart, and give the ports of its statistic and its two limits."""
         source = ctx.input(self.input, key=("input",))
-        ports = [ctx.output(name, like=self.scale(source)) for name in ("statistic", "lower", "upper")]
+        ports = [ctx.output(name, like=self.scale(source)) for name in ("statistic", "low", "high")]
         above, below = (ctx.output(name, initial=0.0) for name in ("above", "below"))
         baseline, plot, abnormal = self.baseline(ctx), self.plot(), Verdict(True, source.name)
 

@@ -45,7 +45,7 @@ class Measurement(Settings):
 
     of: Formula
     """The true value, from the states, inputs, parameters and disturbances."""
-    error: NonNegative | Limits
+    tolerance: NonNegative | Limits
     """The largest size of the reading less the true value, or its [low, high]. This is a hard bound."""
 
 
@@ -154,7 +154,7 @@ class _Observer:
 
     def __init__(self, codac: Any, settings: SetMembership, model: BoundedModel) -> None:
         self._interval, self._model, self._inputs = codac.Interval, model, list(settings.inputs)
-        errors = {name: each.error for name, each in settings.measurements.items()}
+        errors = {name: each.tolerance for name, each in settings.measurements.items()}
         self._errors = _box(codac, {n: e if isinstance(e, tuple) else (-e, e) for n, e in errors.items()})
         self._window = settings.window and ConstantParameters(model, settings.window, settings.bisections)
         given = {name: state.initial for name, state in settings.states.items() if state.initial is not None}

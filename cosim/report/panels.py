@@ -15,7 +15,6 @@ _PASSING_ON = ("sensor", "link", "actuator", "filter", "delay", "watchdog")
 _NEUTRAL = {"gain": 1, "bias": 0, "washout": None, "integrator": None, "numerator": [1], "denominator": [1]}
 """A filter with other settings than these makes another quantity of its input."""
 _BOUNDS = ("low", "high")
-_CHART_LIMITS = ("lower", "upper")
 
 
 @dataclass
@@ -80,7 +79,7 @@ class Routes:
         """A set point belongs with what it is a target for, and a chart's limits with its statistic."""
         origin = self.route(signal)[-1]
         name, _, port = origin.partition(".")
-        if port in _CHART_LIMITS and self._type(name) != "fmu":
+        if port in _BOUNDS and self._type(name) not in ("fmu", "python"):
             return f"{name}.statistic"
         return self._targets.get(origin, origin)
 

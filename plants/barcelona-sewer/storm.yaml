@@ -35,7 +35,7 @@ components:
       x2: {next: x2 + T*(q1 - q2), range: [0, 1e6], initial: 0, unit: m3}
       x3: {next: x3 + T*(q2 + d3 + w3 - q3), range: [0, 1e6], initial: 333, unit: m3}
     measurements:
-      l47: {of: q2, error: 5}
+      l47: {of: q2, tolerance: 5}
     parameters: {T: 300, beta1: [4.8e-4, 6.8e-4], beta2: [1.99e-2, 2.01e-2], beta3: [9.9e-4, 10.1e-4]}
     disturbances: {w1: [0, 0.1], w2: [0, 0.1], w3: [0, 0.1]}
 record:

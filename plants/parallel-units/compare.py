@@ -38,7 +38,7 @@ def draw(healthy, faulty):
     figure, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 4.5), layout="constrained")
     days = faulty.index / 86400
     top.plot(days, faulty["tt2"], linewidth=0.4)
-    top.plot(days, faulty[["chart2.lower", "chart2.upper"]], color="grey", linewidth=0.5)
+    top.plot(days, faulty[["chart2.low", "chart2.high"]], color="grey", linewidth=0.5)
     top.set(ylabel="reactor 2 and its limits, °C")
     bottom.plot(days, faulty["monitor.divergence"], label="pump 2 pulsates from day 4.85")
     bottom.plot(healthy.index / 86400, healthy["monitor.divergence"], label="healthy")

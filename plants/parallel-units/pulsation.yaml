@@ -38,7 +38,7 @@ components:
     suspects: {reactor1: pump1, reactor2: pump2}
 record:
   every: 1 min
-  signals: [tt1, tt2, chart2.lower, chart2.upper, reactor1.balance, reactor2.balance, monitor.divergence, monitor]
+  signals: [tt1, tt2, chart2.low, chart2.high, reactor1.balance, reactor2.balance, monitor.divergence, monitor]
 kpis:
   delay: &score {type: detection_delay, detector: monitor, faults: [pump1, pump2]}
   missed: {<<: *score, type: missed_faults}

@@ -40,8 +40,8 @@ components:
       h3: {next: h3 + c3*(feed3 - q3)/A3, range: [1, 20], unit: cm}
       h4: {next: h4 + c4*(feed4 - q4)/A4, range: [1, 20], unit: cm}
     measurements:
-      lt1: {of: h1, error: 0.1}
-      lt2: {of: h2, error: 0.1}
+      lt1: {of: h1, tolerance: 0.1}
+      lt2: {of: h2, tolerance: 0.1}
     parameters:
       {k1: [3.225, 3.245], k2: [3.26, 3.28], gamma1: [0.515, 0.615], gamma2: [0.42, 0.52],
        A1: 28, A2: 32, A3: 28, A4: 32, a1: 0.071, a2: 0.057, a3: 0.071, a4: 0.057, g: 981}

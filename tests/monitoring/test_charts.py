@@ -93,8 +93,8 @@ def limits_by_pandas(chart):
 def test_limits_agree_with_pandas(chart):
     found, (lower, upper) = detect(chart, frame(x=X)), limits_by_pandas(chart)
     judged = X.shift(10) if chart.centred else X
-    np.testing.assert_allclose(found["lower"], lower)
-    np.testing.assert_allclose(found["upper"], upper)
+    np.testing.assert_allclose(found["low"], lower)
+    np.testing.assert_allclose(found["high"], upper)
     assert found["alarm"].tolist() == ((judged < lower) | (judged > upper)).tolist()
     assert found[["above", "below"]].iloc[-1].tolist() == [(judged > upper).sum(), (judged < lower).sum()]
     assert found["alarm"].any()
@@ -118,7 +118,7 @@ def test_ewma_learns_and_then_agrees_with_pandas():
     expected = pd.Series([X[:100].mean(), *X[100:]]).ewm(alpha=0.1, adjust=False).mean()[1:]
     assert found["statistic"].iloc[:100].isna().all()
     np.testing.assert_allclose(found["statistic"].iloc[100:], expected)
-    assert found["upper"].iloc[-1] == pytest.approx(X[:100].mean() + 3 * X[:100].std() * math.sqrt(0.1 / 1.9))
+    assert found["high"].iloc[-1] == pytest.approx(X[:100].mean() + 3 * X[:100].std() * math.sqrt(0.1 / 1.9))
 
 
 def test_hampel_replaces_an_outlier_by_the_median():

@@ -13,7 +13,7 @@ TANK = {
     "every": 1,
     "inputs": {"u": "pump"},
     "states": {"h": {"next": "h + k*u - 0.2*sqrt(h)", "range": [0, 100]}},
-    "measurements": {"level": {"of": "h", "error": 0.1}},
+    "measurements": {"level": {"of": "h", "tolerance": 0.1}},
     "parameters": {"k": [0.9, 1.1]},
 }
 
@@ -58,7 +58,7 @@ def test_the_window_forgets_what_has_left_it():
 
 def test_a_state_that_shows_only_in_another_is_narrowed_backwards():
     states = {"x": {"next": "x + v", "range": [-99, 99]}, "v": {"next": "v", "range": [-9, 9]}}
-    detector = SetMembership(every=1, states=states, measurements={"y": {"of": "x", "error": 0.1}})
+    detector = SetMembership(every=1, states=states, measurements={"y": {"of": "x", "tolerance": 0.1}})
     assert detect(detector, frame(y=[0, 2]))[["v.low", "v.high"]].iloc[1].tolist() == pytest.approx(
         [1.8, 2.2]
     )
@@ -66,7 +66,7 @@ def test_a_state_that_shows_only_in_another_is_narrowed_backwards():
 
 def test_an_error_is_the_reading_less_the_true_value():
     found = detect(
-        SetMembership(**TANK | {"measurements": {"level": {"of": "h", "error": [0, 1]}}}),
+        SetMembership(**TANK | {"measurements": {"level": {"of": "h", "tolerance": [0, 1]}}}),
         frame(pump=[0], level=[5]),
     )
     assert found[["h.low", "h.high"]].iloc[0].tolist() == [4, 5]
@@ -99,7 +99,7 @@ def test_a_single_outlier_can_be_passed_over():
         ({"parameters": {"kk": 1}}, r"states\.h\.next: 'k' is not defined in the model\. Did you mean 'kk'"),
         ({"disturbances": {"k": [0, 1]}}, "this name twice"),
         ({"terms": {"a": "b", "b": "a"}}, "a term cannot use a term"),
-        ({"measurements": {"level": {"of": "floor(h)", "error": 1}}}, r"level\.of: 'floor' cannot stand"),
+        ({"measurements": {"level": {"of": "floor(h)", "tolerance": 1}}}, r"level\.of: 'floor' cannot stand"),
         ({"window": 10_000}, "one search could take"),
     ],
 )

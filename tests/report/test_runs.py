@@ -87,7 +87,7 @@ def test_a_lag_and_a_charts_limits_join_their_quantity_and_an_integrator_does_no
         "smooth": {"type": "filter", "input": "x", "lag": 5, "gain": 1.0},
         "sum": {"type": "filter", "input": "x", "integrator": 5},
     }
-    chart = ["chart.statistic", "chart.lower", "chart.upper"]
+    chart = ["chart.statistic", "chart.low", "chart.high"]
     panels = panels_of(dict.fromkeys(["x", "smooth", "sum", *chart], ""), components)
     assert [list(panel.roles) for panel in panels] == [["x", "smooth"], ["sum"], chart]
 
