@@ -7,7 +7,7 @@ import pytest
 
 import cosim
 
-STORED = Path(__file__).with_name("format-1")
+STORED = Path(__file__).with_name("format-1") / "studies"
 
 
 def test_a_stored_study_opens_replays_and_reports(tmp_path):
