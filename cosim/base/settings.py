@@ -48,7 +48,6 @@ class Settings(BaseModel):
         extra="forbid",
         allow_inf_nan=False,
         defer_build=True,
-        use_attribute_docstrings=True,
         serialize_by_alias=True,
         protected_namespaces=(),
     )

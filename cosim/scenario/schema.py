@@ -1,6 +1,10 @@
 """The JSON Schema of scenario files, for editors."""
 
+import ast
+import inspect
 from collections.abc import Iterable
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
@@ -22,6 +26,27 @@ class _Generator(GenerateJsonSchema):
 
     def function_plain_schema(self, schema: Any) -> Json:
         return {}
+
+    def model_schema(self, schema: Any) -> Json:
+        found = super().model_schema(schema)
+        kinds = [kind for kind in reversed(schema["cls"].__mro__) if issubclass(kind, Settings)]
+        texts = {name: text for kind in kinds for name, text in _option_docstrings(kind).items()}
+        for name, field in schema["cls"].model_fields.items():
+            if name in texts:
+                found["properties"][field.alias or name]["description"] = texts[name]
+        return found
+
+
+@cache
+def _option_docstrings(kind: type) -> dict[str, str]:
+    """Pydantic can gather these too, but does so on import, which slows the start of every command."""
+    (definition,) = ast.parse(inspect.getsource(kind)).body
+    texts = {}
+    for pair in pairwise(ast.iter_child_nodes(definition)):
+        match pair:
+            case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                texts[name] = inspect.cleandoc(text)
+    return texts
 
 
 def definitions(models: Iterable[type[Settings]]) -> tuple[dict[type, str], Json]:

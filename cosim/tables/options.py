@@ -4,7 +4,7 @@ import zoneinfo
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator
 
 from cosim.base.durations import Period, unit_length
 from cosim.base.errors import Problem, suggest
@@ -19,6 +19,9 @@ def _listed(value: Any) -> Any:
 
 class TableOptions(Settings):
     """How to read a table. Each option is needed only where the file does not settle the matter itself."""
+
+    # The commands' help shows these docstrings.
+    model_config = ConfigDict(use_attribute_docstrings=True)
 
     time: Annotated[tuple[str | int, ...], BeforeValidator(_listed), Field(max_length=2)] = ()
     """The time column, by its name or its position from 1, or a date column and a time-of-day column."""

@@ -290,6 +290,12 @@ def validator():
     return jsonschema.Draft202012Validator(schema)
 
 
+def test_the_json_schema_describes_options_with_the_inherited_ones(validator):
+    options = validator.schema["$defs"]["Rmse"]["properties"]
+    assert options["signal"]["description"] == "The signal to watch."
+    assert options["start"]["description"].startswith("When to begin")
+
+
 @pytest.mark.parametrize(
     "name", [name for name, path in bundled("scenario").items() if path.suffix == ".yaml"]
 )
