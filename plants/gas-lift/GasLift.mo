@@ -86,7 +86,7 @@ model GasLift "Five gas-lifted oil wells on one gas manifold"
     parameter Pressure reservoir = 150;
     parameter Pressure separator = 30 "In the gathering manifold";
     parameter Opening production_choke(min = 0, max = 100) = 100;
-    parameter GasFlow lift_start(min = 4000) = 8000 "The well starts at rest, with this much lift gas";
+    parameter GasFlow lift_start(min = 0) = 8000 "The well starts at rest, with this much lift gas";
 
     input Opening choke;
     input Pressure feed_pressure;

@@ -8,8 +8,6 @@ import sysconfig
 import venv
 from pathlib import Path
 
-import pytest
-
 from cosim.scenario.bundled import bundled
 from tests.support import ROOT, absent
 
