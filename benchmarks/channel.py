@@ -58,7 +58,7 @@ def overload() -> None:
             sim.advance(1000)
             gc.collect()
             counts = ", ".join(
-                f"{sim[f'radio.{port}']:9,.0f} {port}" for port in ("carried", "dropped", "queued")
+                f"{sim[f'radio.{port}']:9,.0f} {port}" for port in ("carried", "dropped", "waiting")
             )
             print(f"  at {sim.time:5.0f} s: {counts}, {tracemalloc.get_traced_memory()[0] / 2**20:.2f} MiB")
         tracemalloc.stop()

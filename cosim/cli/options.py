@@ -9,7 +9,7 @@ from cosim.base.errors import InputError, Problem
 
 ScenarioArgument = Annotated[
     str,
-    typer.Argument(metavar="SCENARIO", help="A .yaml or .py file, or a bundled name such as quadtank/demo."),
+    typer.Argument(metavar="SCENARIO", help="A .yaml or .py file, or a bundled name from `cosim list`."),
 ]
 Out = Annotated[
     Path | None,

@@ -20,5 +20,5 @@ def command(
 ) -> None:
     """Simulate a plant with its faulty instruments, maintenance, SCADA links and controllers.
 
-    Start with: cosim run quadtank/demo
+    Start with `cosim list`, which shows the bundled examples, and then `cosim run NAME`.
     """

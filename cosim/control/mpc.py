@@ -13,7 +13,7 @@ from cosim.base.fields import AnyNumber, ComponentName, Count, Input, NonNegativ
 from cosim.base.settings import Settings
 from cosim.control.kalman import Estimator
 from cosim.control.model import Model, Sampled, unknown
-from cosim.control.overrides import Measured, Override
+from cosim.control.overrides import MeasuredState, Override
 from cosim.control.planner import Terminal
 from cosim.control.predictive import Predictive
 from cosim.control.riccati import MARGIN, unreachable
@@ -101,7 +101,7 @@ class Mpc(Component):
     """The plant's linear model, where there is no `estimator`."""
     every: Period | None = None
     """The sampling period, where there is no `estimator`."""
-    states: dict[str, Measured] = Field(default_factory=dict)
+    states: dict[str, MeasuredState] = Field(default_factory=dict)
     """The measurement of each state, where there is no `estimator`."""
     horizon: Count
     """How many samples it plans."""

@@ -29,7 +29,7 @@ class Override(Settings):
     that they may depend on this component's outputs without making a loop."""
 
 
-class Measurement(Settings):
+class StateMeasurement(Settings):
     """Where a model's variable is measured. A signal's name alone stands for `{input: name}`."""
 
     input: Input | None = None
@@ -42,7 +42,9 @@ def _spelled_out(value: object) -> object:
     return {"input": value} if isinstance(value, str | int | float) else value
 
 
-Measured = Annotated[Measurement, BeforeValidator(_spelled_out, json_schema_input_type=Input | Measurement)]
+MeasuredState = Annotated[
+    StateMeasurement, BeforeValidator(_spelled_out, json_schema_input_type=Input | StateMeasurement)
+]
 
 
 class Takeover:

@@ -27,7 +27,7 @@ class Selector(Component):
 
     Inputs that are not finite, or stale, are left out. With none left, the output is NaN.
 
-    Ports: `selected` (the position from 0 of the first input that equals the output, or NaN), and `valid`
+    Ports: `index` (the position from 0 of the first input that equals the output, or NaN), and `valid`
     (how many inputs are valid).
     """
 
@@ -48,7 +48,7 @@ class Selector(Component):
         inputs = [ctx.input(source) for source in self.inputs]
         switch = ctx.input(self.switch) if self.switch else None
         output = ctx.output(unit=self.unit, like=next((signal for signal in inputs if signal.used), None))
-        selected, count = ctx.output("selected"), ctx.output("valid")
+        index, count = ctx.output("index"), ctx.output("valid")
 
         def choose() -> None:
             valid = {i: value for i, signal in enumerate(inputs) if math.isfinite(value := signal.fresh)}
@@ -59,7 +59,7 @@ class Selector(Component):
                 value = _RULES[str(self.select)](list(valid.values())) if valid else math.nan
                 position = next((i for i in valid if valid[i] == value), math.nan)
             output.set(value)
-            selected.set(float(position))
+            index.set(float(position))
             count.set(float(len(valid)))
 
         def schedule() -> None:

@@ -32,7 +32,7 @@ class Actuator(Lagging):
     input: Input
     """The command: a signal or a constant."""
     preset: Literal["aeration"] | None = None
-    """The aeration system of the IWA benchmark plant BSM1: a lag of order 2 that reaches 90 % in 4 min."""
+    """The aeration system of the IWA's wastewater benchmark: a lag of order 2 that reaches 90 % in 4 min."""
     range: Limits = (-math.inf, math.inf)
     """The [low, high] that it can reach."""
     rate_limit: Positive | None = None

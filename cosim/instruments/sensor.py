@@ -27,7 +27,7 @@ _PRESET_NOISE = 0.025
 
 
 class _Class(NamedTuple):
-    """A sensor class of Rieger et al. (2003), with the time constants of the IWA benchmark plant BSM1."""
+    """A sensor class of Rieger et al. (2003), with the time constants of the IWA's wastewater benchmark."""
 
     lag_seconds: float = 0.0
     order: int = 1

@@ -17,7 +17,7 @@ SOLVERS = ("auto", "explicit", "stiff")
 
 def build(
     source: Path | str,
-    output: Path | str | None = None,
+    out: Path | str | None = None,
     *,
     name: str | None = None,
     libraries: Sequence[Path | str] = (),
@@ -29,7 +29,7 @@ def build(
 
     Args:
         source: A `.mo` file, or the folder of a package.
-        output: Where to put a copy. Without it, the path is in the user's cache.
+        out: Where to put a copy. Without it, the path is in the user's cache.
         name: The model to build, where `source` holds several.
         libraries: Further files, packages, or folders of them.
         fmi: The version of FMI: 2 or 3.
@@ -58,7 +58,7 @@ def build(
     if built is None:  # something has cleaned the cache, and left its folders
         shutil.rmtree(folder, ignore_errors=True)
         built = next(cached("modelica", key, make).glob("*.fmu"))
-    return built if output is None else _copy(built, Path(output))
+    return built if out is None else _copy(built, Path(out))
 
 
 @cache
@@ -93,18 +93,18 @@ def _targets(platforms: Sequence[str], fmi: int) -> list[Platform]:
     return list(({host_platform().fmi2_folder: host_platform()} | folders).values())
 
 
-def _copy(built: Path, output: Path) -> Path:
-    output = output / built.name if output.is_dir() else output
-    if output.suffix.lower() != ".fmu":
-        raise InputError(Problem("the name of an FMU must end in .fmu.", file=shown(output)))
-    draft = output.with_name(f".{uuid.uuid4().hex}.draft")
+def _copy(built: Path, out: Path) -> Path:
+    out = out / built.name if out.is_dir() else out
+    if out.suffix.lower() != ".fmu":
+        raise InputError(Problem("the name of an FMU must end in .fmu.", file=shown(out)))
+    draft = out.with_name(f".{uuid.uuid4().hex}.draft")
     try:
-        output.parent.mkdir(parents=True, exist_ok=True)
+        out.parent.mkdir(parents=True, exist_ok=True)
         try:
             shutil.copyfile(built, draft)
-            draft.replace(output)
+            draft.replace(out)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(Problem(f"cannot write the FMU: {error.strerror}.", file=shown(output))) from None
-    return output
+        raise InputError(Problem(f"cannot write the FMU: {error.strerror}.", file=shown(out))) from None
+    return out

@@ -40,7 +40,7 @@ class State(Settings):
             yield Problem("this lies outside the state's range. Change one of them.", ("initial",))
 
 
-class Measurement(Settings):
+class BoundedMeasurement(Settings):
     """What a signal measures."""
 
     of: Formula
@@ -62,7 +62,7 @@ class SetMembership(Detector):
     """The sampling period, which is the model's step. The inputs must hold from one sample to the next."""
     states: Annotated[dict[str, State], Field(min_length=1)]
     """The model's states, by name."""
-    measurements: Annotated[dict[SignalName, Measurement], Field(min_length=1)]
+    measurements: Annotated[dict[SignalName, BoundedMeasurement], Field(min_length=1)]
     """The measured signals, and what each one measures. One that is missing is skipped."""
     inputs: dict[str, Input] = Field(default_factory=dict)
     """Names for the signals or constants that drive the model. One that is missing may have any value."""

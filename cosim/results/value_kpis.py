@@ -38,7 +38,7 @@ class Mean(SignalKpi):
         return ratio(*totals)
 
 
-class Std(SignalKpi):
+class Sd(SignalKpi):
     """The standard deviation over time."""
 
     def measure(self, block: Segments) -> Totals:

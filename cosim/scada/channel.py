@@ -29,7 +29,7 @@ class Backup(Settings):
 class Channel(MediumOptions, Component):
     """A medium that links share: they queue for it, and its outage takes them all down.
 
-    Ports: `busy`, `busy_up` and `busy_down`, which are 1 while it transmits; `queued`, the number of frames
+    Ports: `busy`, `busy_up` and `busy_down`, which are 1 while it transmits; `waiting`, the number of frames
     that wait; the counts `carried`, `dropped` (the queue was full) and `lost` (to `loss` or an outage);
     `on_backup`; and `state`, which is `ok` or `down`. Events: `state`; `route`, with the channel now in use;
     and `overloaded`, at the first drop.
@@ -65,7 +65,7 @@ class Carrier:
         self._carried, self._dropped, self._lost, self._on_backup = (
             ctx.output(port, initial=0.0) for port in ("carried", "dropped", "lost", "on_backup")
         )
-        self._gauges = [ctx.output(port, initial=0.0) for port in ("queued", "busy", "busy_up", "busy_down")]
+        self._gauges = [ctx.output(port, initial=0.0) for port in ("waiting", "busy", "busy_up", "busy_down")]
         self._lines = [Line(channel.queue) for _ in range(2 if channel.duplex == "full" else 1)]
         # Serving comes after the flow of signals, so that all the frames of an instant compete by priority.
         self._serving = ctx.follow([], self._serve, phase=Phase.REACT, initially=False)
@@ -108,14 +108,14 @@ class Carrier:
             self._ctx.clock.wake(self._serving)
 
     def _serve(self) -> None:
-        queued, up, down = 0, False, False
+        waiting, up, down = 0, False, False
         for line in self._lines:
             if line.waiting and not line.busy:
                 self._transmit(line)
-            queued += line.waiting
+            waiting += line.waiting
             if line.busy:
                 up, down = up or line.direction == "up", down or line.direction == "down"
-        for gauge, value in zip(self._gauges, (queued, up or down, up, down), strict=True):
+        for gauge, value in zip(self._gauges, (waiting, up or down, up, down), strict=True):
             if gauge.value != value:
                 gauge.set(float(value))
 

@@ -67,15 +67,15 @@ class Link(MediumOptions, Component):
     `acknowledge`, that come in an outage. They reach the historian afterwards, and never the output."""
     historian: bool | None = None
     """Add each delivered message to the table `historian`. By default, only where there is a `store`."""
-    protocol: Literal["modbus", "dnp3"] | None = None
-    """Take the options that are not given from a preset: Modbus RTU polling or DNP3 unsolicited reporting."""
+    preset: Literal["modbus", "dnp3"] | None = None
+    """Modbus RTU polling or DNP3 unsolicited reporting. It gives the options that are not given here."""
 
     def problems(self) -> Iterable[Problem]:
         link = self._with_preset()
         if self.on_stale != "hold" and not self.timeout:
             yield Problem("nothing turns stale without a `timeout`. Add one.", ("on_stale",))
-        if self.protocol == "modbus" and not self.master:
-            yield Problem("a Modbus station speaks only when it is asked. Name its `master`.", ("protocol",))
+        if self.preset == "modbus" and not self.master:
+            yield Problem("a Modbus station speaks only when it is asked. Name its `master`.", ("preset",))
         if self.integrity and link.deadband is None:
             yield Problem("this is for report by exception. Add a `deadband`, even of 0.", ("integrity",))
         if self.master and self.direction == "down":
@@ -91,7 +91,7 @@ class Link(MediumOptions, Component):
         self._with_preset()._connect(ctx)
 
     def _with_preset(self) -> Self:
-        preset = PRESETS.get((self.protocol, self.direction), {})
+        preset = PRESETS.get((self.preset, self.direction), {})
         changes = {key: value for key, value in preset.items() if key not in self.model_fields_set}
         return self.model_copy(update=changes) if changes else self
 

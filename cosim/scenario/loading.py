@@ -22,7 +22,9 @@ def load_scenario(
 ) -> Scenario:
     """The scenario, with `overrides` applied before it is validated."""
     if isinstance(source, Scenario):
-        return source.override(overrides, place) if overrides else source
+        if not overrides:
+            return source
+        return Scenario.from_document(Document(source.document(), source.origin).override(overrides, place))
     path = locate(source if isinstance(source, str) else Path(source), "scenario")
     read = _from_run if path.name == MANIFEST else _from_python if path.suffix == ".py" else read_extended
     document = read(path)

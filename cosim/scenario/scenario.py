@@ -15,7 +15,7 @@ from cosim.kernel.component import Component, Kpi
 from cosim.results.record import Record
 from cosim.scenario.assembly import assemble, wiring_problems
 from cosim.scenario.catalogue import as_data, parse_component, parse_kpi
-from cosim.scenario.document import Document, Origin, Place
+from cosim.scenario.document import Document, Origin
 
 if TYPE_CHECKING:
     from cosim.kernel.system import System
@@ -101,9 +101,9 @@ class Scenario(Settings):
         """The scenario as plain data, with the keys of a file."""
         return super().document() | {"components": as_data(self.components), "kpis": as_data(self.kpis)}
 
-    def override(self, values: Mapping[str, Any], place: Place | None = None) -> Self:
+    def override(self, overrides: Mapping[str, Any]) -> Self:
         """A copy with changes, as by `--set`: `{"components.uplink.loss": 0.2}`. None removes a key."""
-        return self.from_document(Document(self.document(), self._origin).override(values, place))
+        return self.from_document(Document(self.document(), self._origin).override(overrides))
 
     def check(self) -> None:
         """Raise an `InputError` with every problem that would stop a run from starting."""

@@ -5,4 +5,4 @@ components:
   supply: {points: [[0 h, 40000], [15 h, 500]]}
 kpis:
   late_oil: {type: mean, signal: plant.oil, start: 100 h}
-  late_oil_swing: {type: std, signal: plant.oil, start: 100 h}
+  late_oil_swing: {type: sd, signal: plant.oil, start: 100 h}

@@ -29,10 +29,10 @@ components:
     loss: {good_to_bad: 0.01, bad_to_good: 0.5}
     outages: [{start: 20 min, end: 40 min}]
   scada: {type: master, every: 5 s, timeout: 1 s, retries: 2}
-  level: {type: link, input: lt1, protocol: modbus, master: scada, channel: radio, timeout: 30 s, historian: true}
-  on_local: {type: link, input: guard.tripped, protocol: modbus, master: scada, channel: radio}
-  position: {type: link, input: pump1, protocol: modbus, master: scada, channel: radio}
-  command: {type: link, input: lic1, protocol: modbus, master: scada, channel: radio, direction: down,
+  level: {type: link, input: lt1, preset: modbus, master: scada, channel: radio, timeout: 30 s, historian: true}
+  on_local: {type: link, input: guard.tripped, preset: modbus, master: scada, channel: radio}
+  position: {type: link, input: pump1, preset: modbus, master: scada, channel: radio}
+  command: {type: link, input: lic1, preset: modbus, master: scada, channel: radio, direction: down,
             integrity: 5 s}
 
   # In the control room. While the station runs by itself, this follows the pump, and so takes over smoothly.

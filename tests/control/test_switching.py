@@ -41,7 +41,7 @@ def test_a_thermostat_cycles_with_its_closed_form_period():
 
 
 @pytest.mark.parametrize(
-    ("rule", "expected", "selected"),
+    ("rule", "expected", "index"),
     [
         ("min", [1, 1, 1, NAN], [1, 1, 1, NAN]),
         ("max", [8, 8, 1, NAN], [2, 2, 1, NAN]),
@@ -50,10 +50,10 @@ def test_a_thermostat_cycles_with_its_closed_form_period():
         ("first", [3, 1, 1, NAN], [0, 1, 1, NAN]),
     ],
 )
-def test_a_selector_leaves_out_missing_and_stale_inputs(rule, expected, selected):
+def test_a_selector_leaves_out_missing_and_stale_inputs(rule, expected, index):
     result = run(
         3,
-        "s.selected",
+        "s.index",
         "s.valid",
         a=series([3, NAN]),
         x=series([1]),
@@ -63,7 +63,7 @@ def test_a_selector_leaves_out_missing_and_stale_inputs(rule, expected, selected
         s={"type": "selector", "inputs": ["a", "b", "c"], "select": rule},
     )
     same(column(result, "s"), expected)
-    same(column(result, "s.selected"), selected)
+    same(column(result, "s.index"), index)
     same(column(result, "s.valid"), [3, 2, 1, 0])
 
 

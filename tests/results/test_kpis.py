@@ -21,7 +21,7 @@ def kpi(source, every=1, duration=10, **options):
     [
         (STEPS, {"type": "mean"}, 7 / 9),
         (STEPS, {"type": "integral"}, 2 + 5 - 8 + 8),
-        (STEPS, {"type": "std"}, math.sqrt(75 / 9 - (7 / 9) ** 2)),
+        (STEPS, {"type": "sd"}, math.sqrt(75 / 9 - (7 / 9) ** 2)),
         (STEPS, {"type": "min"}, -2),
         (STEPS, {"type": "max"}, 9),
         (STEPS, {"type": "max", "start": 3, "end": 9}, 4),
@@ -45,7 +45,7 @@ def kpi(source, every=1, duration=10, **options):
         (STEPS, {"type": "count", "above": 3, "start": 3, "end": 8}, 1),
         (ENDS_INFINITE, {"type": "rmse"}, 2),
         (ENDS_INFINITE, {"type": "iae"}, 20),
-        (ENDS_INFINITE, {"type": "std"}, 0),
+        (ENDS_INFINITE, {"type": "sd"}, 0),
         (TRIANGLE, {"type": "integral"}, 8 + 18),
         (TRIANGLE, {"type": "iae"}, 1 + 9 + 18),
         (TRIANGLE, {"type": "rmse"}, math.sqrt((112 / 3 + 72) / 10)),
@@ -62,7 +62,7 @@ def test_kpis_match_their_closed_forms_whatever_is_recorded(source, options, exp
 def test_kpis_over_many_blocks_match_numpy():
     samples = 1e6 + np.random.default_rng(1).normal(size=9001)
     window = {"signal": "x", "start": 100, "end": 8000}
-    kpis = {name: {"type": name, **window} for name in ("mean", "std", "max", "travel", "last")}
+    kpis = {name: {"type": name, **window} for name in ("mean", "sd", "max", "travel", "last")}
     kpis["count"] = {"type": "count", "above": 1e6, **window}
     result = simulate({"x": cosim.Source(points=list(enumerate(samples)))}, 9000, 9000, kpis=kpis).kpis
     held, seen = samples[100:8000], samples[100:8001]

@@ -82,7 +82,7 @@ def test_an_overloaded_channel_counts_its_drops_and_holds_no_more_as_time_goes_o
             gc.collect()
             objects.append(len(gc.get_objects()))
         assert objects[1] - objects[0] < 100
-        assert (sim["radio.carried"], sim["radio.queued"]) == (4000, 50)
+        assert (sim["radio.carried"], sim["radio.waiting"]) == (4000, 50)
         assert sim["radio.dropped"] == 20_010 - 4000 - 51 == sum(sim[f"{name}.lost"] for name in network)
         sim.finish()
     assert len(events(sim.result, "overloaded")) == 1

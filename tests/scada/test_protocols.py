@@ -134,7 +134,7 @@ def test_a_store_empties_over_the_backup():
 
 def test_dnp3_reports_changes_and_after_an_outage_gives_the_present_value_and_then_the_past():
     x = points([0, 1], [5, 1], [100, 2], [130, 3])
-    up = link("x", protocol="dnp3", delay=1, outages=[{"start": 90, "end": 200}])
+    up = link("x", preset="dnp3", delay=1, outages=[{"start": 90, "end": 200}])
     assert rows(run(4000, {"x": x, "up": up}), "time", "value", "quality") == [
         (0, 1, "good"),
         (200, 3, "good"),
@@ -145,5 +145,5 @@ def test_dnp3_reports_changes_and_after_an_outage_gives_the_present_value_and_th
 
 
 def test_an_option_overrides_its_preset():
-    up = link(protocol="dnp3", every=1, deadband=4.5, size=100, channel="radio")
+    up = link(preset="dnp3", every=1, deadband=4.5, size=100, channel="radio")
     assert rows(run(9, {"up": up, "radio": channel(bit_rate=800)}), "time", "arrived") == [(0, 1), (5, 6)]

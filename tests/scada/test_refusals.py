@@ -55,13 +55,13 @@ def test_every_problem_is_given_with_its_line(tmp_path):
         ({"outages": {"up": 0, "down": 0}}, "outages", "take no time"),
         ({"outages": {"start": 2, "end": 1}}, "outages.end", "Swap them"),
         ({"integrity": 60}, "integrity", "Add a `deadband`"),
-        ({"protocol": "modbus"}, "protocol", "Name its `master`"),
+        ({"preset": "modbus"}, "preset", "Name its `master`"),
         ({"channel": "plc"}, "channel", "'plc' is no channel"),
         ({"master": "pcl", "delay": 1}, "master", "Did you mean 'plc'?"),
         ({"master": "plc"}, "master", "takes time"),
         ({"master": "plc", "delay": 1, "every": 5}, "every", "only when it is asked"),
         ({"master": "plc", "delay": 1, "direction": "down", "store": 5}, "store", "repeats its commands"),
-        ({"master": "plc", "delay": 1, "protocol": "modbus", "store": 5}, "store", "only when it is asked"),
+        ({"master": "plc", "delay": 1, "preset": "modbus", "store": 5}, "store", "only when it is asked"),
     ],
 )
 def test_a_bad_link(options, key, advice):

@@ -117,7 +117,7 @@ def test_the_length_of_a_poll_cycle(dead, retries):
     }
     for index in range(stations):
         outages = [{"start": 0}] if 1 <= index <= dead else []
-        network[f"s{index}"] = link(protocol="modbus", master="plc", channel="radio", outages=outages)
+        network[f"s{index}"] = link(preset="modbus", master="plc", channel="radio", outages=outages)
     result = run(100, network, kpis={"cycle": last("plc.cycle")})
     exchange = (8 + 9) * 11 / 1200 + 2 * turnaround + pause
     # After a dead station the channel has not turned around, and so need not turn back.

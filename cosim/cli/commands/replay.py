@@ -19,8 +19,9 @@ def command(
     """Repeat one run of a study, and store it with all its signals and events."""
     from cosim.cli.running import run_and_show
     from cosim.cli.studying import plain_warnings
+    from cosim.scenario.loading import load_scenario
     from cosim.study import load_study
 
     with plain_warnings():
         scenario = load_study(folder).scenario(case, replicate)
-    run_and_show(scenario.override(overrides(assignments), SET_PLACE), out, force)
+    run_and_show(load_scenario(scenario, overrides(assignments), SET_PLACE), out, force)
