@@ -11,13 +11,7 @@ import numpy as np
 from pydantic import Field
 
 import cosim
-from cosim.base.distributions import Floats
-from cosim.base.durations import SECOND, UNITS
-from cosim.base.errors import Problem
-from cosim.base.fields import NonNegative, Positive
-from cosim.base.settings import Settings
 from cosim.fmi.units import conversion, parse_unit
-from cosim.tables import Table, TableOptions
 from cosim.tables.names import split_unit
 
 CONSTANT = {
@@ -28,14 +22,16 @@ CONSTANT = {
 PORTS = [*CONSTANT, "Q"]
 PORT_UNITS = dict.fromkeys(CONSTANT, "g/m3") | {"SALK": "mol/m3", "Q": "m3/d"}
 
-DAY, STEP = UNITS["d"], 15 * UNITS["min"]
+SECOND, STEP, DAY = (int(cosim.Duration.parse(span)) for span in ("1 s", "15 min", "1 d"))
 STEPS_A_DAY = DAY // STEP
 
-Knot = tuple[int, Floats]
+NonNegative = Annotated[float, Field(strict=True, ge=0)]
+Positive = Annotated[float, Field(strict=True, gt=0)]
+Knot = tuple[int, np.ndarray]
 """A time in nanoseconds, and the value of each port."""
 
 
-class Rain(Settings):
+class Rain(cosim.Settings):
     """Spells of rain, which add clean water to the sewer."""
 
     dry: cosim.RandomDuration
@@ -44,7 +40,7 @@ class Rain(Settings):
     """The length of a spell."""
     flow: cosim.RandomNumber
     """The runoff during a spell, in m3/d."""
-    lag: cosim.Period = cosim.Period(2 * UNITS["h"])
+    lag: cosim.Period = cosim.Period.parse("2 h")
     """The time constant with which the sewer passes it on."""
 
     def flows(self, ctx: cosim.Context) -> Iterator[float]:
@@ -59,7 +55,7 @@ class Rain(Settings):
                     arriving = falling + kept * (arriving - falling)
 
 
-class Influent(TableOptions, cosim.Component):
+class Influent(cosim.TableOptions, cosim.Component):
     """Municipal wastewater, interpolated between quarter hours or a file's rows. Time 0 is Monday midnight.
 
     Ports: `Q`, and the thirteen species from `SI` to `SALK`. Events: `note`, on how a file was read.
@@ -80,10 +76,10 @@ class Influent(TableOptions, cosim.Component):
     rain: Rain | None = None
     """By default, the weather is dry."""
 
-    def problems(self) -> Iterable[Problem]:
+    def problems(self) -> Iterable[cosim.Problem]:
         yield from super().problems()
         for key in () if self.file else self.table_options():
-            yield Problem("this says how to read a `file`, and there is none. Remove it.", (key,))
+            yield cosim.Problem("this says how to read a `file`, and there is none. Remove it.", (key,))
 
     def build(self, ctx: cosim.Context) -> None:
         ports = [ctx.output(port, unit=PORT_UNITS[port], recorded=True) for port in PORTS]
@@ -109,7 +105,7 @@ class Influent(TableOptions, cosim.Component):
             row[0], row[-2], row[-1] = means[0] * sewage / flow, means[-2], flow  # SI, SALK and Q
             yield step * STEP, row
 
-    def _week(self) -> tuple[Floats, Floats]:
+    def _week(self) -> tuple[np.ndarray, np.ndarray]:
         """The flow and the strength at each step of a dry week. Both the flow and the load average 1."""
         days = np.arange(7 * STEPS_A_DAY) / STEPS_A_DAY
         # Lowest before dawn, highest near noon, with a second peak in the evening.
@@ -120,7 +116,7 @@ class Influent(TableOptions, cosim.Component):
         flows /= flows.mean()
         return flows, strengths / (flows * strengths).mean()
 
-    def _departures(self, rng: np.random.Generator) -> Iterator[Floats]:
+    def _departures(self, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """Two factors for each step: lognormal with mean 1 at each midnight, and straight in between."""
         sigma = math.sqrt(math.log1p(self.variation**2))
         for today, tomorrow in pairwise(rng.lognormal(-(sigma**2) / 2, sigma, 2) for _ in count()):
@@ -140,7 +136,7 @@ class Influent(TableOptions, cosim.Component):
         return ((lap + time, row) for lap in count(0, period) for time, row in knots.items())
 
 
-def _read(file: Path, options: dict[str, object]) -> Table:
+def _read(file: Path, options: dict[str, object]) -> cosim.Table:
     """The table. Its bare times count days, as in the benchmark, unless they make sense as seconds."""
     table = cosim.read_table(file, **options)
     stated = table.start is not None or options.keys() & {"time_unit", "every"}
@@ -153,7 +149,7 @@ def _read(file: Path, options: dict[str, object]) -> Table:
     return table
 
 
-def _rows(table: Table) -> Floats:
+def _rows(table: cosim.Table) -> np.ndarray:
     """The ports' values in each row. Gaps are bridged by straight lines."""
     names = {split_unit(name)[0].upper(): name for name in table.data.columns}
     if all(name.startswith("COLUMN") for name in names) and len(names) >= len(PORTS):
@@ -171,7 +167,7 @@ def _rows(table: Table) -> Floats:
     return rows
 
 
-def _column(table: Table, name: str, port: str) -> Floats:
+def _column(table: cosim.Table, name: str, port: str) -> np.ndarray:
     known = table.numbers(name).dropna()
     if known.empty or known.min() < 0:
         found = "no values" if known.empty else f"the value {known.min():g}"

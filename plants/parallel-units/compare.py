@@ -5,7 +5,6 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 
 import cosim
-from cosim.analysis.detection import detect, tune_limit
 
 HERE = Path(__file__).parent
 SHARE = 0.001
@@ -28,7 +27,7 @@ def record(seed, duration, healthy):
 
 def outcome(chart, signals):
     """Each reactor's percentage of samples beyond the limits, and the largest divergence."""
-    found = [detect(chart | {"input": sensor}, signals) for sensor in SENSORS]
+    found = [cosim.detect(chart | {"input": sensor}, signals) for sensor in SENSORS]
     first, second = (ports["above"] - ports["below"] for ports in found)
     percentages = ", ".join(f"{100 * ports['alarm'].mean():.2f}" for ports in found)
     return percentages, f"{abs(first - second).max():.0f}"
@@ -53,7 +52,8 @@ if __name__ == "__main__":
     print("method | limit | healthy, % | divergence | faulty, % | divergence")
     for name, method in METHODS.items():
         limit = max(
-            tune_limit(method | {"input": sensor}, tuning[[sensor]], SHARE).limit for sensor in SENSORS
+            cosim.analysis.tune_limit(method | {"input": sensor}, tuning[[sensor]], SHARE).limit
+            for sensor in SENSORS
         )
         chart = method | {"limit": limit}
         print(name, limit, *outcome(chart, healthy), *outcome(chart, faulty), sep=" | ", flush=True)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 
 import cosim
-from cosim.base.errors import Problem
 
 
 class EvenFilling(cosim.Component):
@@ -23,9 +22,9 @@ class EvenFilling(cosim.Component):
     discharges: tuple[float, ...]
     """The discharge coefficient of each tank, in m^2.5/d."""
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[cosim.Problem]:
         if not len(self.levels) == len(self.areas) == len(self.discharges) or sum(self.areas) <= 0:
-            yield Problem("give one level, one area above zero and one discharge for each tank.")
+            yield cosim.Problem("give one level, one area above zero and one discharge for each tank.")
 
     def build(self, ctx: cosim.Context) -> None:
         levels = [ctx.input(level) for level in self.levels]
