@@ -4,11 +4,12 @@ import math
 import numbers
 import re
 import reprlib
+from collections.abc import Iterator
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any, Self
 
-from cosim.base.errors import suggest
+from cosim.base.errors import Problem, suggest
 from cosim.base.settings import Parsed
 
 SECOND = 10**9
@@ -119,3 +120,9 @@ class Period(Duration):
         if span <= 0:
             raise ValueError(f"must be longer than 0, not {spelled(span)}. Give a duration such as '10 s'.")
         return cls(span)
+
+
+def ends_before_start(start: Duration | None, end: Duration | None) -> Iterator[Problem]:
+    """The problem of a `start` and an `end` that are in the wrong order."""
+    if start is not None and end is not None and end < start:
+        yield Problem(f"the end, {end}, lies before the start, {start}. Swap them.", ("end",))

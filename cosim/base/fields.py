@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, StringConstraints, WithJsonSchema
 
+from cosim.base.durations import Duration
 from cosim.base.errors import suggest
 from cosim.base.text import shown
 
@@ -106,6 +107,14 @@ Input = SignalName | Number
 ComponentName = Annotated[
     str, StringConstraints(strip_whitespace=True), WithJsonSchema({"title": "component", "type": "string"})
 ]
+ComponentNames = Annotated[tuple[ComponentName, ...], one_or_more(ComponentName)]
+"""A component, or a list of them."""
+_State = Annotated[str, StringConstraints(strip_whitespace=True)]
+States = Annotated[tuple[_State, ...], one_or_more(_State)]
+"""A state, or a list of them."""
+Times = Annotated[tuple[Duration, ...], one_or_more(Duration, or_none=True)]
+"""A time, or a list of them."""
+
 FilePath = Annotated[
     Path,
     PlainValidator(lambda value: existing_path(value)),

@@ -11,7 +11,7 @@ from cosim.base.fields import Input
 from cosim.base.formula import Formula, Node
 from cosim.kernel.component import Component
 from cosim.kernel.context import Context
-from cosim.kernel.signals import Signal
+from cosim.kernel.signals import Signal, never_is
 
 
 class Expression(Component):
@@ -68,5 +68,5 @@ def _misuse(tree: Node, signals: Mapping[str, Signal]) -> Iterator[str]:
             continue
         if node.kind not in ("==", "!=") or len(texts) == 1:
             yield f"'{texts[0]}' is text, which can only be compared with text, as in lt1.state == 'ok'."
-        elif named and quoted and named[0].labels and quoted[0] not in named[0].labels:
-            yield f"'{named[0].name}' is never '{quoted[0]}'.{suggest(quoted[0], named[0].labels)}"
+        elif named and quoted and (message := never_is(named[0], quoted[0])):
+            yield message

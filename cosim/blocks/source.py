@@ -32,7 +32,8 @@ class Source(TableOptions, Component):
     file: FilePath | None = None
     """A table, or a run's folder."""
     column: str | int | None = None
-    """The file's column for the main output, by name or position. Not needed if there is only one."""
+    """The file's column for the main output: its name, or where there is no header, its position from 1. Not
+    needed if there is only one."""
     columns: dict[str, str | int] = Field(default_factory=dict)
     """Ports, each with the column of the file that it gives."""
     interpolate: Literal["hold", "linear"] = "hold"

@@ -72,7 +72,7 @@ class Controlled(Settings):
     """The cost of the squared distance beyond a limit. By default it is stiff beside the other costs at the
     first sample. `hard` limits can leave the controller without a solution."""
 
-    def _limit_cost(self) -> float:
+    def limit_cost(self) -> float:
         """`limit_weight` as the planner takes it."""
         if self.limits == UNLIMITED:
             return 0.0

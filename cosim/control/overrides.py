@@ -5,14 +5,14 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from cosim.base.errors import Key, suggest
+from cosim.base.errors import Key
 from cosim.base.fields import Input, SignalName
 from cosim.base.formula import is_true
 from cosim.base.settings import Settings
 from cosim.control.readings import with_stale_flags
 from cosim.kernel.clock import Phase
 from cosim.kernel.context import Context
-from cosim.kernel.signals import Signal
+from cosim.kernel.signals import Signal, never_is
 
 
 class Override(Settings):
@@ -61,9 +61,8 @@ class Takeover:
         ctx.when_wired(lambda: self._check(when))
 
     def _check(self, when: Signal) -> None:
-        if self._equals is not None and when.labels and self._equals not in when.labels:
-            hint = suggest(self._equals, filter(None, when.labels))
-            self._ctx.problem(f"'{when.name}' is never '{self._equals}'.{hint}", *self._key, "equals")
+        if self._equals is not None and (message := never_is(when, self._equals)):
+            self._ctx.problem(message, *self._key, "equals")
 
     def read(self, otherwise: float) -> float:
         """The override's value while it is in force."""

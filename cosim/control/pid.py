@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import StrictBool
 
 from cosim.base.durations import Duration, Period
 from cosim.base.errors import Problem
-from cosim.base.fields import ComponentName, Input, Limits, Number, SignalName
+from cosim.base.fields import ComponentName, Input, Limits, Number, SignalName, one_or_more
 from cosim.base.formula import is_true
 from cosim.kernel.clock import Phase
 from cosim.kernel.component import Component
@@ -49,7 +49,7 @@ class Pid(Component):
     """The output's [low, high]. Without `tt` or `track`, the integral stops where it reaches a limit."""
     track: SignalName | None = None
     """What is really applied, such as a selector's output. The integral follows it within `tt`, or `ti`."""
-    inner: ComponentName | tuple[ComponentName, ...] = ()
+    inner: Annotated[tuple[ComponentName, ...], one_or_more(ComponentName, or_none=True)] = ()
     """The PIDs whose set points rise with this output. The integral stops while none of them can follow."""
     manual: Input | StrictBool | None = None
     """A signal or a constant. While it is true, the output is `manual_output`. With `ti`, the return is
@@ -96,7 +96,7 @@ class _Loop:
         self.measured = self.applied = math.nan
         self.in_manual = self.overridden = self.has_outer = False
         self.inners: list[_Loop] = []
-        for name in [pid.inner] if isinstance(pid.inner, str) else pid.inner:
+        for name in pid.inner:
             if name == ctx.name:
                 ctx.problem("a PID cannot be its own inner loop. Name another.", "inner")
             elif inner := ctx.find(name, _Loop, "PID", key=("inner",)):

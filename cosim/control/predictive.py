@@ -68,7 +68,7 @@ class Predictive:
         self.ctx.on_start(self._start)
 
     def _start(self) -> None:
-        limit_weights = [output._limit_cost() for output in self.mpc.outputs.values()]
+        limit_weights = [output.limit_cost() for output in self.mpc.outputs.values()]
         moves = np.where(np.isinf(self.steps), 0.0, math.inf)
         weights = np.concatenate([limit_weights, np.zeros(len(moves)), moves])
         with np.errstate(all="ignore"):

@@ -1,15 +1,13 @@
 """Faults that strike several instruments at once."""
 
-from collections.abc import Generator, Iterable
-from typing import Any
-
-import simpy
+from collections.abc import Iterable
 
 from cosim.base.distributions import RandomDuration
 from cosim.base.errors import Problem
-from cosim.base.fields import Probability
+from cosim.base.fields import ComponentNames, Probability, Times
 from cosim.instruments.health import Health
-from cosim.kernel.assets import OK, Names, Times, find_assets
+from cosim.kernel.assets import OK, find_assets
+from cosim.kernel.clock import Steps
 from cosim.kernel.component import Component
 from cosim.kernel.context import Context
 
@@ -22,7 +20,7 @@ class CommonCause(Component):
     Events: `strike`, with the assets that were hit.
     """
 
-    assets: Names
+    assets: ComponentNames
     """The sensors, actuators and assets that are exposed."""
     state: str = "failure"
     """The state that they are put into."""
@@ -59,7 +57,7 @@ class CommonCause(Component):
             for asset in hit:
                 asset.strike(self.state, span)
 
-        def recur(every: RandomDuration) -> Generator[simpy.Event, Any, None]:
+        def recur(every: RandomDuration) -> Steps:
             gap = every.sampler(ctx.rng("every"))
             while True:
                 yield ctx.clock.timeout(gap())

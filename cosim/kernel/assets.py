@@ -2,11 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import Annotated, TypeVar
+from typing import TypeVar
 
-from cosim.base.durations import Duration
 from cosim.base.errors import suggest
-from cosim.base.fields import ComponentName, one_or_more
 from cosim.kernel.context import Context
 
 OK = "ok"
@@ -18,12 +16,6 @@ UPKEEP = (*OFFLINE, "self_calibration")
 """The states in which an asset is not `ok`, and yet has no fault."""
 NO_FAULTS = (OK, *UPKEEP)
 """Every other state is a fault."""
-
-
-Names = Annotated[tuple[ComponentName, ...], one_or_more(ComponentName)]
-"""A name, or a list of them."""
-Times = Annotated[tuple[Duration, ...], one_or_more(Duration, or_none=True)]
-"""A time, or a list of them."""
 
 
 class Maintainable(ABC):

@@ -4,7 +4,7 @@ The rule is one: of all that is due at an instant, the task of the lowest rank r
 are one such task, ranked between the plants and the flow of signals.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from enum import IntEnum
 from heapq import heappop, heappush
 from typing import Any
@@ -17,6 +17,8 @@ from cosim.base.errors import RunError, explain
 from cosim.kernel.grid import Grid, ticks
 
 MAX_RUNS_PER_INSTANT = 200_000
+Steps = Generator[simpy.Event, Any, None]
+"""The body of a SimPy process."""
 
 
 class Phase(IntEnum):

@@ -9,6 +9,9 @@ from cosim.base.settings import Settings
 if TYPE_CHECKING:
     from cosim.kernel.context import Context
 
+ReadKpi = Callable[[], tuple[float, str]]
+"""Gives a KPI's value so far, and its unit."""
+
 
 class Component(Settings):
     """Settings, as fields, and a `build` that turns them into behaviour. It keeps no state of its own."""
@@ -27,8 +30,8 @@ class Kpi(Settings):
     unit: str | None = None
     """The unit to report, in place of the one that follows from the KPI. Nothing is converted."""
 
-    def build(self, ctx: "Context") -> Callable[[], tuple[float, str]]:
-        """Watch one run, and return a function that gives the value so far and its unit."""
+    def build(self, ctx: "Context") -> ReadKpi:
+        """Watch one run, and return the function that reads the result."""
         raise NotImplementedError
 
 

@@ -6,6 +6,7 @@ from heapq import heappush
 from typing import Any
 
 from cosim.base.durations import SECOND
+from cosim.base.errors import suggest
 from cosim.kernel.clock import Clock, Task
 
 
@@ -135,3 +136,10 @@ class Ramp(Signal):
     @property
     def slope(self) -> float:
         return self._line[2]
+
+
+def never_is(signal: Signal, text: str) -> str | None:
+    """The message for a text that a wired signal is known never to have."""
+    if not signal.labels or text in signal.labels:
+        return None
+    return f"'{signal.name}' is never '{text}'.{suggest(text, filter(None, signal.labels))}"

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from cosim.base.errors import InputError, Key, Problem, explain, suggest
 from cosim.kernel.clock import Clock
-from cosim.kernel.component import Component, Kpi
+from cosim.kernel.component import Component, Kpi, ReadKpi
 from cosim.kernel.context import Context, Run
 from cosim.kernel.rows import Column, Rows
 from cosim.kernel.signals import Signal
@@ -39,7 +39,7 @@ class System:
         self.files: set[Path] = set()
         self.events = Rows(EVENT_COLUMNS)
         self.tables = {"events": self.events}
-        self.kpis: dict[str, Callable[[], tuple[float, str]]] = {}
+        self.kpis: dict[str, ReadKpi] = {}
         self.when_wired: tuple[list[tuple[Context, Run]], ...] = ([], [])
         """The ordinary hooks, and those that come last."""
         self.on_start: list[tuple[Context, Run]] = []
@@ -193,5 +193,5 @@ class System:
 class Measure:
     """What each KPI provides to the others: its value so far, and its unit."""
 
-    def __init__(self, read: Callable[[], tuple[float, str]]) -> None:
+    def __init__(self, read: ReadKpi) -> None:
         self.read = read

@@ -4,20 +4,20 @@ from collections.abc import Callable
 from functools import partial
 
 from cosim.base.durations import SECOND
-from cosim.kernel.assets import OK, Maintainable, Names, find_assets
+from cosim.base.fields import ComponentNames, States
+from cosim.kernel.assets import OK, Maintainable, find_assets
+from cosim.kernel.component import ReadKpi
 from cosim.kernel.context import Context
 from cosim.maintenance.meter import Meter
 from cosim.maintenance.orders import Logbook, Office
 from cosim.maintenance.policy import check_states
 from cosim.results.window import WindowKpi, ratio
 
-Read = Callable[[], tuple[float, str]]
-
 
 class AssetKpi(WindowKpi):
-    assets: Names
+    assets: ComponentNames
     """The assets to watch, taken together."""
-    state: Names | None = None
+    state: States | None = None
     """The faults that count. By default, all."""
 
     def watch(self, ctx: Context, changed: Callable[[Logbook], object]) -> None:
@@ -51,10 +51,10 @@ class AssetKpi(WindowKpi):
 class Availability(AssetKpi):
     """The share of the time in which an asset is not down, as a mean over the assets."""
 
-    state: Names | None = None
+    state: States | None = None
     """The states that count as down. By default all but `ok`, so calibration and hidden faults too."""
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         up, total = self.meter(ctx), self.meter(ctx)
 
         def changed(book: Logbook) -> None:
@@ -77,7 +77,7 @@ class UndetectedTime(AssetKpi):
     share: bool = False
     """Give the share of the assets' time, from 0 to 1, in place of the sum of their seconds."""
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         hidden, total = self.meter(ctx), self.meter(ctx)
 
         def changed(book: Logbook) -> None:
@@ -94,7 +94,7 @@ class Mtbf(AssetKpi):
     It is NaN if none did.
     """
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         up, faults = self.meter(ctx), self.meter(ctx)
         self.watch(ctx, lambda book: up.run(book, not (self.has_fault(book.asset) or book.asset.offline)))
         self.episodes(ctx, lambda: faults.add(1), lambda _: None)
@@ -107,7 +107,7 @@ class Mttr(AssetKpi):
     It counts the faults that end within the window, and is NaN if none did.
     """
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         down, faults = self.meter(ctx), self.meter(ctx)
 
         def ended(span: int) -> None:

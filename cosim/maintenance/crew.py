@@ -7,9 +7,9 @@ from pydantic import Field
 from cosim.base.distributions import RandomDuration
 from cosim.base.durations import Duration
 from cosim.base.errors import Problem
-from cosim.base.fields import Count, NonNegative
+from cosim.base.fields import ComponentNames, Count, NonNegative
 from cosim.base.settings import Settings
-from cosim.kernel.assets import Maintainable, Names, find_assets
+from cosim.kernel.assets import Maintainable, find_assets
 from cosim.kernel.component import Component
 from cosim.kernel.context import Context
 from cosim.maintenance.shifts import Shift
@@ -32,7 +32,7 @@ class Callout(Settings):
 class Site(Settings):
     """Assets that stand together, so that one visit serves them all."""
 
-    assets: Names
+    assets: ComponentNames
     """The assets at this site."""
     travel: RandomDuration | None = None
     """The time to get there. By default, the crew's."""

@@ -8,9 +8,16 @@ from pydantic import Field
 from cosim.base.distributions import RandomDuration
 from cosim.base.durations import Duration, Period
 from cosim.base.errors import Key, Problem
-from cosim.base.fields import ComponentName, NonNegative, Probability, SignalName
+from cosim.base.fields import (
+    ComponentName,
+    ComponentNames,
+    NonNegative,
+    Probability,
+    SignalName,
+    States,
+    Times,
+)
 from cosim.base.settings import Settings
-from cosim.kernel.assets import Names, Times
 from cosim.kernel.component import Component
 from cosim.kernel.context import Context
 from cosim.maintenance.crew import NO_TIME
@@ -23,7 +30,7 @@ from cosim.maintenance.triggers import attach_triggers
 class When(Settings):
     """The news on which work is raised. It reveals the fault that the asset has."""
 
-    state: Names | None = None
+    state: States | None = None
     """As an asset enters this state, or one of these: perfect detection. With `finding`, only in them."""
     signal: SignalName | None = None
     """As this turns true, for all the assets. A text signal raises work for the asset that it names."""
@@ -49,7 +56,7 @@ class Maintenance(Component):
     `cancelled`. An inspection that reports a fault logs `found`.
     """
 
-    assets: Names
+    assets: ComponentNames
     """The sensors, actuators, assets, links or channels to look after."""
     action: Action
     """What to do. All but `inspect` return the asset to `ok` when the work ends."""
@@ -78,7 +85,7 @@ class Maintenance(Component):
     offline: bool | None = None
     """Whether the work puts the asset in the state `calibration` or `maintenance`. By default it does, but
     for `repair` and `inspect`."""
-    fixes: Names | None = None
+    fixes: States | None = None
     """The faults that the work cures. By default all, but `clean` cures only `drift`, `sensitivity_drift`,
     `shift` and `reduced_capacity`."""
     renews: bool | None = None

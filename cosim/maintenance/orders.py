@@ -1,8 +1,8 @@
 """Work orders, and what the policies, crews and KPIs of a run know in common."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import simpy
 from simpy.events import NORMAL, EventPriority
@@ -10,7 +10,6 @@ from simpy.events import NORMAL, EventPriority
 from cosim.kernel.assets import Maintainable
 from cosim.kernel.clock import Clock
 
-Steps = Generator[simpy.Event, Any, None]
 Action = Literal["inspect", "clean", "calibrate", "repair", "replace"]
 ACTIONS: tuple[Action, ...] = get_args(Action)
 """In order of thoroughness."""

@@ -8,10 +8,11 @@ import simpy
 
 from cosim.base.errors import suggest
 from cosim.kernel.assets import CALIBRATION, MAINTENANCE, OK, Maintainable, find_assets
+from cosim.kernel.clock import Steps
 from cosim.kernel.context import Context
 from cosim.maintenance.crew import Crew
 from cosim.maintenance.inspection import Inspection
-from cosim.maintenance.orders import ACTIONS, Logbook, Office, Order, Steps
+from cosim.maintenance.orders import ACTIONS, Logbook, Office, Order
 from cosim.maintenance.spares import Shelf
 from cosim.maintenance.workforce import Workforce
 

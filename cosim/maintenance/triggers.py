@@ -7,9 +7,9 @@ from itertools import count, groupby
 from typing import TYPE_CHECKING
 
 from cosim.base.formula import is_true
-from cosim.kernel.clock import Phase
+from cosim.kernel.clock import Phase, Steps
 from cosim.kernel.context import Context
-from cosim.maintenance.orders import Later, Steps
+from cosim.maintenance.orders import Later
 from cosim.maintenance.policy import Duty, Policy
 
 if TYPE_CHECKING:

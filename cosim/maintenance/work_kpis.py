@@ -7,10 +7,10 @@ from typing import Annotated, Literal, get_args
 from pydantic import Field
 
 from cosim.base.durations import SECOND
-from cosim.base.fields import ComponentName, NonNegative, one_or_more
-from cosim.kernel.assets import OK, Maintainable, Names, find_assets
+from cosim.base.fields import ComponentName, ComponentNames, NonNegative, one_or_more
+from cosim.kernel.assets import OK, Maintainable, find_assets
+from cosim.kernel.component import ReadKpi
 from cosim.kernel.context import Context
-from cosim.maintenance.asset_kpis import Read
 from cosim.maintenance.meter import Meter
 from cosim.maintenance.orders import Office, Order
 from cosim.maintenance.policy import Policy, check_states
@@ -24,9 +24,9 @@ _Item = Literal["labour", "callouts", "parts", "downtime"]
 
 
 class WorkKpi(WindowKpi):
-    assets: Names | None = None
+    assets: ComponentNames | None = None
     """Count only the work on these assets."""
-    policies: Names | None = None
+    policies: ComponentNames | None = None
     """Count only the work of these policies."""
 
     def listen(self, ctx: Context, listener: Callable[[Order, str], object]) -> None:
@@ -52,7 +52,7 @@ class WorkKpi(WindowKpi):
 class WorkOrders(WorkKpi):
     """The number of orders whose work started."""
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         orders = self.over_starts(ctx, lambda _: 1)
         return lambda: (orders.total, "")
 
@@ -60,7 +60,7 @@ class WorkOrders(WorkKpi):
 class NeedlessVisits(WorkKpi):
     """The number of orders, other than inspections, whose work started on an asset without a fault."""
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         orders = self.over_starts(
             ctx, lambda order: order.action != "inspect" and not order.book.asset.faulty
         )
@@ -73,7 +73,7 @@ class WaitingTime(WorkKpi):
     It counts the orders that start within the window, and is NaN if none did.
     """
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         waited = self.over_starts(ctx, lambda order: (ctx.clock.now - order.raised_at) / SECOND)
         orders = self.over_starts(ctx, lambda _: 1)
         return lambda: (ratio(waited.total, orders.total), "s")
@@ -85,7 +85,7 @@ class CrewUtilisation(WindowKpi):
     crew: ComponentName
     """The crew to watch."""
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         workforce = ctx.find(self.crew, Workforce, "crew", key=("crew",))
         start, end = window = self.window(ctx)
         busy = Meter(ctx.clock, window)
@@ -111,7 +111,7 @@ class MaintenanceCost(WorkKpi):
     downtime: dict[ComponentName, NonNegative | dict[str, NonNegative]] = Field(default_factory=dict)
     """For each asset, the cost of an hour in any state but `ok`, or of an hour in each of several states."""
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         cost = Meter(ctx.clock, self.window(ctx))
 
         def listener(order: Order, stage: str) -> None:

@@ -8,8 +8,9 @@ import simpy
 from simpy.resources.resource import Request
 
 from cosim.base.durations import LONGEST
+from cosim.kernel.clock import Steps
 from cosim.kernel.context import Context
-from cosim.maintenance.orders import Later, Logbook, Order, Steps
+from cosim.maintenance.orders import Later, Logbook, Order
 from cosim.maintenance.shifts import Roster
 
 if TYPE_CHECKING:

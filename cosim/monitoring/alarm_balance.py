@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from cosim.base.fields import ComponentName, NonNegative, Positive
+from cosim.base.fields import ComponentNames, NonNegative, Positive
 from cosim.kernel.context import Context
 from cosim.monitoring.detector import NORMAL, Detector, Verdict
 
@@ -16,7 +16,7 @@ class AlarmBalance(Detector):
     and events of all detectors, and the port `balance`. The suspect is the chart that has added most to it.
     """
 
-    charts: Annotated[tuple[ComponentName, ...], Field(min_length=1)]
+    charts: ComponentNames
     """The control charts of one unit or area."""
     forgetting: Annotated[Positive, Field(le=1)] = 1.0
     """The share of the balance that each sample keeps."""

@@ -1,15 +1,16 @@
 """KPIs that score a detector against the faults that the run knows of."""
 
 import math
-from collections.abc import Callable, Iterable
-from typing import ClassVar, Literal
+from collections.abc import Iterable
+from typing import Annotated, ClassVar, Literal
 
 from cosim.base.durations import SECOND, Duration
 from cosim.base.errors import Problem
-from cosim.base.fields import ComponentName, SignalName
+from cosim.base.fields import ComponentName, SignalName, one_or_more
 from cosim.base.formula import is_true
 from cosim.kernel.assets import OK, UPKEEP
 from cosim.kernel.clock import Phase
+from cosim.kernel.component import ReadKpi
 from cosim.kernel.context import Context
 from cosim.kernel.signals import Signal
 from cosim.monitoring.scoring import Fault, Score
@@ -31,7 +32,7 @@ class DetectionKpi(WindowKpi):
     or to a signal that is true during the fault: `{lt1: lt1.state, tank3: leak}`."""
     grace: Duration = Duration(0)
     """How long after a fault's end an alarm still belongs to it."""
-    ignore: tuple[str, ...] = UPKEEP
+    ignore: Annotated[tuple[str, ...], one_or_more(str, or_none=True)] = UPKEEP
     """States that are no fault to detect, but in which an alarm is not false either. A fault that is still
     there afterwards is the same fault."""
 
@@ -43,7 +44,7 @@ class DetectionKpi(WindowKpi):
     def suspect(self, ctx: Context) -> Signal:
         return Signal("", ctx.clock, "")
 
-    def build(self, ctx: Context) -> Callable[[], tuple[float, str]]:
+    def build(self, ctx: Context) -> ReadKpi:
         alarm, suspect = ctx.input(self.detector, key=("detector",)), self.suspect(ctx)
         truths, score, healthy = self._truths(ctx), Score(self.grace), (OK, *self.ignore)
         start, end = self.window(ctx)

@@ -4,13 +4,12 @@ import math
 from collections import deque
 from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import Annotated
 
 from pydantic import Field
 
 from cosim.base.durations import SECOND, Period
 from cosim.base.errors import Problem, suggest
-from cosim.base.fields import ComponentName, Input
+from cosim.base.fields import ComponentNames, Input
 from cosim.base.formula import Formula
 from cosim.base.settings import Settings
 
@@ -31,7 +30,7 @@ class Relation(Settings):
     """How far a balance looks back, or over how long a law's residual is averaged. By default, one sample."""
     tolerance: Formula
     """The largest normal size of the residual. Of a formula, the largest size in the window counts."""
-    suspects: Annotated[tuple[ComponentName, ...], Field(min_length=1)]
+    suspects: ComponentNames
     """Everything whose fault can break this relation."""
     inputs: dict[str, Input] = Field(default_factory=dict)
     """Short names for signals or constants, to use in the formulas."""

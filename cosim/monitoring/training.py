@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from cosim.base.distributions import Floats
-from cosim.base.durations import Duration, Period
+from cosim.base.durations import Duration, Period, ends_before_start
 from cosim.base.errors import InputError, Problem
 from cosim.base.fields import FilePath
 from cosim.tables import Table, TableOptions, read_table
@@ -52,8 +52,7 @@ class Training(TableOptions):
 
     def problems(self) -> Iterable[Problem]:
         yield from super().problems()
-        if self.start is not None and self.end is not None and self.end < self.start:
-            yield Problem(f"the end, {self.end}, lies before the start, {self.start}. Swap them.", ("end",))
+        yield from ends_before_start(self.start, self.end)
 
     def read(self, names: Sequence[str]) -> Sample:
         """These columns, each of which must vary. Without any, all the columns of numbers."""

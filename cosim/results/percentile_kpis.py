@@ -1,7 +1,6 @@
 """Percentiles of a whole run, in bounded memory."""
 
 import math
-from collections.abc import Callable
 from typing import Annotated
 
 import numpy as np
@@ -10,6 +9,7 @@ from pydantic import Field
 
 from cosim.base.distributions import Floats
 from cosim.base.fields import Number, SignalName
+from cosim.kernel.component import ReadKpi
 from cosim.kernel.context import Context
 from cosim.results.segments import History, Segments
 from cosim.results.window import WindowKpi
@@ -113,7 +113,7 @@ class Percentile(WindowKpi):
     percent: Percent
     """From 0 to 100: 50 gives the median."""
 
-    def build(self, ctx: Context) -> Callable[[], tuple[float, str]]:
+    def build(self, ctx: Context) -> ReadKpi:
         signal, histogram = ctx.input(self.signal), Histogram()
 
         def consume(block: Segments) -> None:

@@ -5,26 +5,25 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from cosim.base.errors import Problem, suggest
-from cosim.base.fields import Limits, Number, SignalName
+from cosim.base.errors import Problem
+from cosim.base.fields import Limits, Number, SignalName, States
+from cosim.kernel.component import ReadKpi
 from cosim.kernel.context import Context
-from cosim.kernel.signals import Signal
+from cosim.kernel.signals import Signal, never_is
 from cosim.results.segments import History, Segments
 from cosim.results.window import WindowKpi, ratio
 
-States = str | tuple[str, ...] | None
 
-
-def _watch(ctx: Context, name: str, state: States) -> tuple[Signal, Callable[[object], float] | None]:
+def _watch(ctx: Context, name: str, states: States | None) -> tuple[Signal, Callable[[object], float] | None]:
     """The signal; and if it is to be in a `state`, the function that turns its text into 1 or 0."""
-    signal = ctx.input(name, text=state is not None)
-    if state is None:
+    signal = ctx.input(name, text=states is not None)
+    if states is None:
         return signal, None
-    states = [state] if isinstance(state, str) else state
 
     def check() -> None:
-        for unknown in (each for each in states if signal.labels and each not in signal.labels):
-            ctx.problem(f"'{name}' is never '{unknown}'.{suggest(unknown, signal.labels)}", "state")
+        for state in states:
+            if message := never_is(signal, state):
+                ctx.problem(message, "state")
 
     ctx.when_wired(check)
     return signal, lambda value: float(value in states)
@@ -43,10 +42,10 @@ class TimeKpi(WindowKpi):
     def time(self, block: Segments) -> float:
         raise NotImplementedError
 
-    def states(self) -> States:
+    def states(self) -> States | None:
         return None
 
-    def build(self, ctx: Context) -> Callable[[], tuple[float, str]]:
+    def build(self, ctx: Context) -> ReadKpi:
         signal, convert = _watch(ctx, self.signal, self.states())
         totals: list[float] = []
 
@@ -94,7 +93,7 @@ class TimeMissing(TimeKpi):
 class TimeIn(TimeKpi):
     """The time in which the signal is in a `state` or within a `range`; with neither, in which it is true."""
 
-    state: States = None
+    state: States | None = None
     """A value of a text signal such as `lt1.state`, or a list of them."""
     range: Limits | None = None
     """[low, high], both included."""
@@ -104,7 +103,7 @@ class TimeIn(TimeKpi):
         if self.state is not None and self.range:
             yield Problem("give either `state` or `range`, not both.")
 
-    def states(self) -> States:
+    def states(self) -> States | None:
         return self.state
 
     def time(self, block: Segments) -> float:
@@ -122,7 +121,7 @@ class Count(WindowKpi):
 
     signal: SignalName
     """The signal to watch."""
-    state: States = None
+    state: States | None = None
     """A value of a text signal such as `lt1.state`, or a list of them."""
     above: Number | None = None
     """Count the times that the signal rises above this."""
@@ -134,7 +133,7 @@ class Count(WindowKpi):
         if [self.state, self.above, self.below].count(None) < 2:
             yield Problem("give only one of `state`, `above` and `below`.")
 
-    def build(self, ctx: Context) -> Callable[[], tuple[float, str]]:
+    def build(self, ctx: Context) -> ReadKpi:
         signal, convert = _watch(ctx, self.signal, self.state)
         count, was_met = math.nan, False
 

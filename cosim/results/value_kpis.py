@@ -1,13 +1,12 @@
 """KPIs of a signal's values. They weigh by time, and leave out the time in which the signal is NaN."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from cosim.base.fields import Input
 from cosim.base.formula import Formula
-from cosim.kernel.component import Kpi
+from cosim.kernel.component import Kpi, ReadKpi
 from cosim.kernel.context import Context
 from cosim.kernel.signals import Signal
 from cosim.kernel.system import Measure
@@ -142,7 +141,7 @@ class Expression(Kpi):
     formula: Formula
     """Written as for the `expression` component, with the names of KPIs."""
 
-    def build(self, ctx: Context) -> Callable[[], tuple[float, str]]:
+    def build(self, ctx: Context) -> ReadKpi:
         if any(node.kind == "text" for node in self.formula.tree.walk()):
             ctx.problem("KPIs are numbers, so this formula cannot hold text. Remove the quotes.", "formula")
         found = {name: ctx.find(name, Measure, "KPI", key=("formula",)) for name in self.formula.names}

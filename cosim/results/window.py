@@ -1,13 +1,13 @@
 """What KPIs share: a window of time, and for most, one signal within it."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import ClassVar
 
-from cosim.base.durations import Duration
+from cosim.base.durations import Duration, ends_before_start
 from cosim.base.errors import Problem
 from cosim.base.fields import SignalName
-from cosim.kernel.component import Kpi
+from cosim.kernel.component import Kpi, ReadKpi
 from cosim.kernel.context import Context
 from cosim.kernel.signals import Signal
 from cosim.results.segments import History, Segments
@@ -22,8 +22,7 @@ class WindowKpi(Kpi):
     """When to stop counting. By default, the end of the run."""
 
     def problems(self) -> Iterable[Problem]:
-        if self.end is not None and self.end < self.start:
-            yield Problem(f"the end, {self.end}, lies before the start, {self.start}. Swap them.", ("end",))
+        return ends_before_start(self.start, self.end)
 
     def window(self, ctx: Context) -> tuple[int, int]:
         """The window in nanoseconds, cut off at the run's end. One that starts later gives NaN."""
@@ -53,7 +52,7 @@ class SignalKpi(WindowKpi):
         """What to subtract from the signal."""
         return None
 
-    def build(self, ctx: Context) -> Callable[[], tuple[float, str]]:
+    def build(self, ctx: Context) -> ReadKpi:
         signal = ctx.input(self.signal)
         totals: tuple[float, ...] = ()
 

@@ -1,13 +1,15 @@
 """How long an operator takes to see what is so."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Literal
 
 from cosim.base.durations import SECOND
 from cosim.base.errors import Problem
 from cosim.base.fields import Number, SignalName
+from cosim.base.formula import is_true
 from cosim.kernel.clock import Phase
+from cosim.kernel.component import ReadKpi
 from cosim.kernel.context import Context
 from cosim.results.window import WindowKpi, ratio
 
@@ -37,12 +39,12 @@ class AlarmDelay(WindowKpi):
 
     def in_alarm(self, value: float) -> bool:
         if self.above is None and self.below is None:
-            return value > 0 or value < 0
+            return is_true(value)
         return (self.above is not None and value > self.above) or (
             self.below is not None and value < self.below
         )
 
-    def build(self, ctx: Context) -> Callable[[], tuple[float, str]]:
+    def build(self, ctx: Context) -> ReadKpi:
         truth, seen = ctx.input(self.signal, key=("signal",)), ctx.input(self.seen, key=("seen",))
         clock, (start, end) = ctx.clock, self.window(ctx)
         was_on, total, longest, count, missed = False, 0, 0, 0, 0

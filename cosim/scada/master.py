@@ -1,12 +1,13 @@
 """A master that deals with its stations one at a time."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import simpy
 
 from cosim.base.durations import SECOND, Duration, Period
+from cosim.kernel.clock import Steps
 from cosim.kernel.component import Component
 from cosim.kernel.context import Context
 from cosim.scada.ledger import Ledger, Message
@@ -14,8 +15,6 @@ from cosim.scada.reader import Take
 from cosim.scada.receiver import Sample
 from cosim.scada.route import Route
 from cosim.scada.sender import Retries
-
-Steps = Generator[simpy.Event, Any, None]
 
 
 class Master(Component):

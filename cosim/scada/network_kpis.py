@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Callable
-from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
 from cosim.base.durations import SECOND, Duration
-from cosim.base.fields import ComponentName
+from cosim.base.fields import ComponentName, ComponentNames
+from cosim.kernel.component import ReadKpi
 from cosim.kernel.context import Context
 from cosim.results.percentile_kpis import Histogram, Percent
 from cosim.results.time_kpis import TimeIn
@@ -17,19 +16,18 @@ from cosim.scada.channel import Carrier
 from cosim.scada.ledger import Ledger, Receipt
 from cosim.scada.medium import Direction
 
-Read = Callable[[], tuple[float, str]]
 _BLOCK = 2048
 
 
 class MessageKpi(WindowKpi):
-    link: ComponentName | Annotated[tuple[ComponentName, ...], Field(min_length=1)]
+    link: ComponentNames
     """A link, or a list of links whose messages are taken together."""
 
     def watch(self, ctx: Context, note: Callable[[Receipt], object]) -> None:
         """Call `note` as each message that was sent within the window is delivered or lost."""
         start, end = self.window(ctx)
-        for name in dict.fromkeys([self.link] if isinstance(self.link, str) else self.link):
-            if ledger := ctx.find(name, Ledger, "link"):
+        for name in dict.fromkeys(self.link):
+            if ledger := ctx.find(name, Ledger, "link", key=("link",)):
                 ledger.watchers.append(
                     lambda receipt: note(receipt) if start <= receipt.sent <= end else None
                 )
@@ -41,7 +39,7 @@ class DeliveryRatio(MessageKpi):
     within: Duration | None = None
     """A deadline: a message whose latency is longer counts as lost."""
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         deadline, good, total = math.inf if self.within is None else self.within, 0, 0
 
         def note(receipt: Receipt) -> None:
@@ -62,7 +60,7 @@ class Latency(MessageKpi):
     percent: Percent | None = None
     """Give this percentile, as accurately as the `percentile` KPI does, in place of the mean."""
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         histogram, total, count = Histogram(), 0, 0
         block: list[float] = []
 
@@ -94,7 +92,7 @@ class LongestGap(WindowKpi):
     link: ComponentName
     """The link to watch."""
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         (start, end), clock = self.window(ctx), ctx.clock
         since, longest = start, 0
 
@@ -119,7 +117,7 @@ class TimeStale(WindowKpi):
     share: bool = False
     """Give the share of the window, from 0 to 1, in place of seconds."""
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         if not (ledger := ctx.find(self.link, Ledger, "link")):
             return _unknown
         receiver, signal = ledger.receiver, ledger.receiver.stale.name
@@ -136,7 +134,7 @@ class ChannelUtilisation(WindowKpi):
     direction: Direction | None = None
     """Count only this direction. By default, the time in which either is busy."""
 
-    def build(self, ctx: Context) -> Read:
+    def build(self, ctx: Context) -> ReadKpi:
         if not ctx.find(self.channel, Carrier, "channel"):
             return _unknown
         signal = f"{self.channel}.busy_{self.direction}" if self.direction else f"{self.channel}.busy"

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from cosim.base.distributions import RandomDuration
-from cosim.base.durations import Duration
+from cosim.base.durations import Duration, ends_before_start
 from cosim.base.errors import Problem
 from cosim.base.settings import Settings
 from cosim.kernel.assets import OK, Maintainable
@@ -22,8 +22,7 @@ class Outage(Settings):
     """When it ends. Without this, it lasts until it is repaired."""
 
     def problems(self) -> Iterable[Problem]:
-        if self.end is not None and self.end < self.start:
-            yield Problem(f"the end, {self.end}, lies before the start, {self.start}. Swap them.", ("end",))
+        return ends_before_start(self.start, self.end)
 
 
 class RandomOutages(Settings):

@@ -88,7 +88,7 @@ def _parse(
     return kind.parse({key: value for key, value in data.items() if key != "type"})
 
 
-def typed_document(part: Component | Kpi) -> dict[str, Any]:
+def _typed_document(part: Component | Kpi) -> dict[str, Any]:
     """A component or KPI as a file has it. The user's own class becomes a `python` component."""
     kind = type(part)
     if isinstance(part, Kpi) or component_type(type_name(kind)) is kind:
@@ -100,4 +100,4 @@ def as_data(value: Any) -> Any:
     """A value as a scenario's document holds it: plain data, with the `type` of any component or KPI."""
     if isinstance(value, Mapping):
         return {key: as_data(item) for key, item in value.items()}
-    return typed_document(value) if isinstance(value, Component | Kpi) else plain(value)
+    return _typed_document(value) if isinstance(value, Component | Kpi) else plain(value)

@@ -10,9 +10,7 @@ from typing import Any
 import numpy as np
 
 from cosim.base.errors import Key, Problem
-from cosim.base.settings import plain
-from cosim.kernel.component import Component, Kpi
-from cosim.scenario.catalogue import typed_document
+from cosim.scenario.catalogue import as_data
 from cosim.scenario.manifest import as_json, from_json
 from cosim.study.study import Study
 
@@ -92,14 +90,9 @@ def conflicts(study: Study) -> Iterator[Problem]:
             varied[path] = key
 
 
-def as_data(value: Any) -> Any:
-    """A value as a scenario's document holds it: a component or KPI with its `type`."""
-    return typed_document(value) if isinstance(value, Component | Kpi) else value
-
-
 def written(value: Any) -> str:
     """A value on one line, much as YAML has it."""
-    data = as_json(plain(as_data(value)))
+    data = as_json(as_data(value))
     if isinstance(data, dict):
         return "{" + ", ".join(f"{key}: {written(item)}" for key, item in data.items()) + "}"
     if isinstance(data, list):

@@ -98,8 +98,8 @@ class Ledger:
             "status": pa.array(["done", "failed"]).take(failed.astype(int)),
             **{path: pa.array(values).take(cases) for path, values in stored_columns(info["varied"]).items()},
             **{
-                path: pa.array(all[replicates])
-                for path, all in draws(sample, info["seed"], info["stages"]).items()
+                path: pa.array(drawn[replicates])
+                for path, drawn in draws(sample, info["seed"], info["stages"]).items()
             },
             **{kpi: pa.array(values[at]) for kpi, values in self.values.items()},
             "reason": pa.array(reasons, pa.string()),

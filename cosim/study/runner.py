@@ -147,7 +147,7 @@ class Runner:
             if drawn:
                 try:
                     packed = pack(
-                        self._plan.scenario(case, {path: all[replicate] for path, all in drawn.items()})
+                        self._plan.scenario(case, {path: each[replicate] for path, each in drawn.items()})
                     )
                 except InputError as error:
                     self._enter(Outcome(case, replicate, str(error)))

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, PrivateAttr, WithJs
 from cosim.base.distributions import Distribution, RandomDuration, RandomNumber
 from cosim.base.durations import Period
 from cosim.base.errors import InputError, Problem
-from cosim.base.fields import Count, existing_path
+from cosim.base.fields import Count, existing_path, one_or_more
 from cosim.base.settings import Settings
 from cosim.scenario.bundled import bundled_path
 from cosim.scenario.document import Document, Origin
@@ -110,7 +110,7 @@ class Study(Settings):
     """Add replicates until a KPI's interval is narrow enough."""
     timeout: Period | None = None
     """The wall time after which a run fails. By default, once its simulated time stands still for 10 min."""
-    keep: Annotated[tuple[str, ...], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)] = ()
+    keep: Annotated[tuple[str, ...], one_or_more(str, or_none=True)] = ()
     """The tables to store of every run, such as `signals` and `events`."""
 
     _origin: Origin = PrivateAttr(Origin())

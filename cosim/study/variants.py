@@ -10,7 +10,7 @@ from cosim.base.fields import paths_relative_to
 from cosim.scenario.document import Document, Place, read_extended
 from cosim.scenario.loading import is_study, load_scenario
 from cosim.scenario.scenario import Scenario
-from cosim.study.cases import Change, as_data
+from cosim.study.cases import Change
 from cosim.study.study import Base, Study
 
 
@@ -41,7 +41,7 @@ class Variants:
             document = _document(self._call(self._base, arguments))
         # A part is replaced, or added by its `type`, before anything within it is set.
         for change in sorted(paths, key=lambda change: change.path.removesuffix(".type").count(".")):
-            document = document.override({change.path: as_data(change.value)}, self.place(change))
+            document = document.override({change.path: change.value}, self.place(change))
         return Scenario.from_document(document)
 
     def place(self, change: Change) -> Place:
