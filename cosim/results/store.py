@@ -4,6 +4,7 @@ A Parquet file cannot be read before its footer is written. So while a run goes,
 (an Arrow stream, readable up to its last whole chunk), which becomes Parquet when the run ends.
 """
 
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -103,7 +104,8 @@ def read_stored(folder: Path, name: str) -> pa.Table | None:
         if not path.exists():
             return None
     try:
-        with path.open("rb") as file:
+        # Arrow's threads may outlive the call. If they hold a Python file, they can abort the process's exit.
+        with pa.OSFile(os.fsencode(path)) as file:
             return pq.ParquetFile(file).read()
     except (OSError, pa.ArrowException) as error:
         raise InputError(Problem(f"cannot read the file: {error}", file=shown(path))) from None

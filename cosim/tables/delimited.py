@@ -14,7 +14,7 @@ import pyarrow.csv
 
 from cosim.tables.cells import Kind, kind
 from cosim.tables.dialect import as_utf8, find_separator, records, tokens
-from cosim.tables.grid import SAMPLE, Grid, Integers, counted
+from cosim.tables.grid import SAMPLE, Grid, Integers, arrow_copy, counted
 from cosim.tables.layout import Layout, Row, fill, fill_from_rows, find_layout, refuse_extra_cells
 from cosim.tables.options import TableOptions
 
@@ -93,7 +93,7 @@ def _read_body(
     width = max(needed, statistics.mode(len(row.cells) for row in layout.body))
     line_count = data.count(b"\n", offset) + (not data.endswith(b"\n"))
     grid.check_size(line_count, width)
-    table, ragged = _split(pa.py_buffer(data)[offset:], str(separator), width)
+    table, ragged = _split(arrow_copy(data)[offset:], str(separator), width)
     first = layout.body[0].line
     if ragged:
         rows = [Row(first + index, cells) for index, cells in ragged.items()]

@@ -140,3 +140,10 @@ def listed(names: Sequence[str]) -> str:
     """Names within a sentence: the first few, and a count of the rest."""
     shown = [quoted(name) for name in names[:4]] + ([f"{len(names) - 4:,} more"] if len(names) > 4 else [])
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def arrow_copy(data: bytes) -> pa.Buffer:
+    """Bytes in Arrow's own memory. A reader's thread that holds Python's can abort the process's exit."""
+    buffer = pa.allocate_buffer(len(data))
+    memoryview(buffer).cast("B")[:] = data
+    return buffer

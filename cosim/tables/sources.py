@@ -13,7 +13,7 @@ import pyarrow.parquet
 from cosim.base.errors import InputError, suggest
 from cosim.base.text import shown
 from cosim.tables.delimited import read_delimited
-from cosim.tables.grid import MAX_BYTES, Grid
+from cosim.tables.grid import MAX_BYTES, Grid, arrow_copy
 from cosim.tables.names import split_unit
 from cosim.tables.options import TableOptions
 from cosim.tables.roles import is_time_name
@@ -65,7 +65,7 @@ def _read_parquet(grid: Grid, data: bytes, options: TableOptions) -> None:
     if options.transpose:
         grid.refuse("the option transpose is for text files and workbooks. Drop it.")
     try:
-        file = pa.parquet.ParquetFile(pa.py_buffer(data))
+        file = pa.parquet.ParquetFile(arrow_copy(data))
         grid.check_size(file.metadata.num_rows, file.metadata.num_columns)
         table = file.read()
         table.validate(full=True)
