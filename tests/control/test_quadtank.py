@@ -50,7 +50,7 @@ def test_a_pid_holds_and_a_watchdog_trips_while_a_link_is_stale():
         12,
         y=series([-1]),
         up={"type": "link", "input": "y", "every": 1, "timeout": 2.5, "outages": [{"start": 3, "end": 9}]},
-        c={"type": "pid", "input": "up", "setpoint": 0, "every": 1, "kp": 1, "ti": 1},
+        c={"type": "pid", "input": "up", "setpoint": 0, "every": 1, "kp": 1, "ti": 1, "on_stale": "hold"},
         w={"type": "watchdog", "input": "c", "watch": "up", "fallback": 0, "hold_off": 2},
     )
     same(column(result, "c"), [2, 3, 4, 5, 6, 6, 6, 6, 6, 7, 8, 9, 10])

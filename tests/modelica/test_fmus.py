@@ -207,8 +207,16 @@ def test_each_bundled_plant_is_valid_and_runs_in_other_tools(plant):
     assert_libcosim_agrees({old: name})
 
 
+RUMOCA = """
+import sys, rumoca
+
+model = rumoca.Session().load(sys.argv[1], model="M")
+result = model.simulate(2.0, dt=0.5, config=rumoca.SimConfig(rtol=1e-9, atol=1e-9))
+print(*(float(result[name][-1]) for name in sys.argv[2:]))
+"""
+
+
 def test_rumoca_agrees(tmp_path):
-    rumoca = pytest.importorskip("rumoca")
     text = (
         CIRCUIT
         + """
@@ -218,11 +226,11 @@ def test_rumoca_agrees(tmp_path):
         connect(g.p, s.n);
         end M;"""
     )
-    model = rumoca.Session().load(write(tmp_path, text), model="M")
-    other = model.simulate(2.0, dt=0.5, config=rumoca.SimConfig(rtol=1e-9, atol=1e-9))
+    # It gets a process of its own, since it can abort on import beside other native libraries.
+    command = [sys.executable, "-c", RUMOCA, write(tmp_path, text), "c.v", "l.i"]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     run = Run(text).to(2)
-    for name in ("c.v", "l.i"):
-        assert run[name] == approx(other[name][-1], rel=1e-4)
+    assert [run["c.v"], run["l.i"]] == approx([float(word) for word in printed.split()], rel=1e-4)
 
 
 def sources(fmu, folder):
