@@ -25,8 +25,8 @@ from cosim.base.errors import InputError, Problem
 from cosim.base.fields import Limits
 from cosim.base.formula import Formula
 from cosim.base.settings import Settings
+from cosim.base.wording import counted
 from cosim.tables import Table
-from cosim.tables.grid import counted
 
 MAX_CELLS = 100_000_000
 _SLACK = 1e-6

@@ -22,8 +22,8 @@ from cosim.analysis.data import (
 )
 from cosim.base.distributions import Floats
 from cosim.base.errors import InputError, Problem
+from cosim.base.wording import listed
 from cosim.tables import Table
-from cosim.tables.grid import listed
 
 MAX_MATRIX = 200
 MAX_STEPS = 50_000_000

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from cosim.base.distributions import Floats
 from cosim.base.durations import SECOND, UNITS, Period
 from cosim.base.errors import InputError, Problem
+from cosim.base.wording import listed
 from cosim.tables import Table, read_table
-from cosim.tables.grid import listed
+from cosim.tables.table import number_names
 
 Data: TypeAlias = "str | PathLike[str] | pd.DataFrame | pd.Series[Any] | Table"
 Names = str | Iterable[str] | None
@@ -45,15 +46,7 @@ def number_columns(table: Table, wanted: Names = None) -> list[str]:
     if not (wanted := as_list(wanted)):
         names = [name for name in table.data.columns if table.data[name].dtype == float]
         return names or refuse(table, "no column holds numbers. Check how the table is read.")
-    names, problems = [], list[Problem]()
-    for name in wanted:
-        try:
-            names.append(str(table.numbers(name).name))
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*problems)
-    return list(dict.fromkeys(names))
+    return list(dict.fromkeys(number_names(table, wanted)))
 
 
 def left_out(names: Iterable[str], reason: str) -> list[str]:

@@ -14,11 +14,12 @@ from cosim.analysis.stays import History, cautions, find_stays, read_history, st
 from cosim.analysis.totals import Totals
 from cosim.base.durations import Period
 from cosim.base.errors import InputError, Problem, suggest
+from cosim.base.wording import listed
 from cosim.instruments.faults import Faults
 from cosim.instruments.modes import KINDS, Mode, is_complete
 from cosim.kernel.assets import NO_FAULTS, OK
 from cosim.results.result import Result
-from cosim.tables.grid import listed
+from cosim.scenario.yaml_text import as_yaml
 
 _FEW = 5
 
@@ -195,14 +196,7 @@ def _block(faults: Mapping[str, Any]) -> Iterator[str]:
     yield "faults:"
     for key, value in faults.items():
         if isinstance(value, dict) and value:
-            lines = "\n".join(f"{state}: {_flow(item)}" for state, item in value.items())
+            lines = "\n".join(f"{state}: {as_yaml(item)}" for state, item in value.items())
             yield f"  {key}:\n{textwrap.indent(lines, '    ')}"
         else:
-            yield f"  {key}: {_flow(value)}"
-
-
-def _flow(value: object) -> str:
-    """YAML on one line. Names and durations hold nothing that would need quotes."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_flow(item)}" for key, item in value.items()) + "}"
-    return f"[{', '.join(map(_flow, value))}]" if isinstance(value, list) else str(value)
+            yield f"  {key}: {as_yaml(value)}"

@@ -25,12 +25,12 @@ from cosim.analysis.data import (
 from cosim.analysis.holdout import FITTED, LATER, Holdout, Seed, first_later_row, parts, usable
 from cosim.analysis.regression import expanded, fit_polynomial, scores, select_forward
 from cosim.base.distributions import Floats
+from cosim.base.drafts import write_json
 from cosim.base.errors import InputError, Problem
 from cosim.base.fields import Count
 from cosim.base.settings import Settings
 from cosim.monitoring.fitted_model import FORMAT, MAX_DEGREE, FittedModel
 from cosim.monitoring.network_fit import fit_network
-from cosim.results.folder import write_json
 from cosim.tables import Table
 
 MAX_NEURONS = 200

@@ -14,12 +14,12 @@ import pandas as pd
 from cosim.analysis.data import Data, Sampling, as_table, refuse, rounded_time, span
 from cosim.analysis.markov import MAX_STATES, Tally
 from cosim.base.errors import suggest
+from cosim.base.wording import counted, listed
 from cosim.instruments.modes import KINDS
 from cosim.kernel.assets import CALIBRATION, MAINTENANCE, OK
 from cosim.results.folder import MANIFEST
 from cosim.results.result import Result, load_run
 from cosim.tables import Table
-from cosim.tables.grid import counted, listed
 from cosim.tables.names import find, folded
 
 UNKNOWN = "unknown"

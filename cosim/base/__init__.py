@@ -1,1 +1,1 @@
-"""What every layer needs: errors, text files, the cache, settings, durations, distributions, formulas."""
+"""What every layer needs: errors, wording, files, the cache, settings, durations, distributions, formulas."""

@@ -11,6 +11,7 @@ from typing import Any, Self
 
 from cosim.base.errors import suggest
 from cosim.base.settings import Parsed
+from cosim.base.wording import counted
 
 MAX_LENGTH = 20_000
 MAX_DEPTH = 200
@@ -254,7 +255,8 @@ def _call(name: str, arguments: tuple[Node, ...]) -> Node:
         raise ValueError(f"unknown function '{name}'.{suggest(name, FUNCTIONS)}")
     wanted = FUNCTIONS[name][1]
     if not arguments or wanted not in (None, len(arguments)):
-        raise ValueError(f"{name} takes {wanted or 'one or more'} argument(s), not {len(arguments)}.")
+        takes = counted(wanted, "argument") if wanted else "one or more arguments"
+        raise ValueError(f"{name} takes {takes}, not {len(arguments)}.")
     return Node(name, arguments)
 
 

@@ -10,11 +10,13 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
+from cosim.base.wording import printable
+
 
 def cell(value: object) -> str:
     """A value as a table shows it."""
     text = f"{value:.6g}" if isinstance(value, float) else "" if value is None else str(value)
-    return "".join(character if character.isprintable() else " " for character in text)
+    return printable(text)
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

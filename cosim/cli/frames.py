@@ -3,9 +3,9 @@
 import pandas as pd
 
 from cosim.analysis.data import Sampling, moments, rounded_time
+from cosim.base.wording import counted, listed
 from cosim.cli.display import cell, print_table
 from cosim.tables import Table
-from cosim.tables.grid import counted, listed
 
 
 def print_frame(frame: "pd.DataFrame | pd.Series[float]") -> None:

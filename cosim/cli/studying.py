@@ -11,6 +11,7 @@ from pathlib import Path
 from statistics import median
 
 from cosim.base.errors import RunError
+from cosim.base.wording import counted
 from cosim.cli.display import cell, print_table, progress
 from cosim.report.wording import with_unit
 from cosim.study.answer import figure
@@ -55,7 +56,7 @@ def study_and_show(
         with progress(study.name, runner.progress):
             result = runner.run(folder, force, retry, csv)
     except KeyboardInterrupt:
-        finished = f"{runner.finished} finished run(s) are kept in {folder}"
+        finished = f"{folder} keeps {counted(runner.finished, 'finished run')}"
         print(
             f"Interrupted. {finished}. The same command{' without --force' * force} resumes.", file=sys.stderr
         )
@@ -70,7 +71,7 @@ def study_and_show(
         print(_how_to_replay(result))
     runs = sum(result.info["runs"].values())
     earlier = f", {runner.resumed} of them from before" if runner.resumed else ""
-    print(f"\n{runs} run(s){earlier}. Results are in {folder}")
+    print(f"\n{counted(runs, 'run')}{earlier}. Results are in {folder}")
 
 
 def _how_to_replay(result: StudyResult) -> str:

@@ -12,6 +12,7 @@ from typing import Annotated, Any, get_origin
 import typer
 
 from cosim.base.errors import InputError, Problem
+from cosim.base.wording import printable
 from cosim.tables import Table, TableOptions, read_table
 
 TableArgument = Annotated[str, typer.Argument(metavar="TABLE", help="A table file, or a run's folder.")]
@@ -87,7 +88,7 @@ def _with_flags(problem: Problem) -> Problem:
 
 def tell(notes: Iterable[str]) -> None:
     for note in notes:
-        print("".join(letter if letter.isprintable() else " " for letter in _flagged(note)), file=sys.stderr)
+        print(printable(_flagged(note)), file=sys.stderr)
 
 
 def read(source: str, options: Mapping[str, Any]) -> Table:

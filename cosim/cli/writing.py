@@ -8,10 +8,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 
+from cosim.base.drafts import drafting
 from cosim.base.errors import InputError, Problem
 from cosim.cli.tables import tell
-from cosim.results.folder import drafting
-from cosim.study.csvfile import write_csv
+from cosim.results.csvfile import write_csv
 from cosim.tables.names import split_unit
 
 TABLE, PAGE, MODEL = (".csv", ".parquet"), (".html",), (".json",)

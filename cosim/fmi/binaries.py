@@ -5,8 +5,9 @@ from pathlib import Path
 
 from cosim.base.cache import cached
 from cosim.base.errors import InputError
-from cosim.fmi.description import Interface, read_xml
+from cosim.fmi.description import Interface
 from cosim.fmi.package import Package
+from cosim.fmi.xmlfile import read_xml
 from cosim.modelica.compiler import compile_library, host_platform
 
 

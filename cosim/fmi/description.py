@@ -9,13 +9,13 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Literal, NamedTuple
-from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
+from xml.etree.ElementTree import Element
 
 from cosim.base.errors import InputError
 from cosim.fmi.units import BASE_UNITS, Unit, parse_unit
 from cosim.fmi.variables import TYPE_CODES, Value, Variable
+from cosim.fmi.xmlfile import parse_boolean, read_xml
 
-MAX_XML_BYTES = 256 * 2**20
 MAX_VARIABLES = 1_000_000
 
 InterfaceName = Literal["cs", "me"]
@@ -65,30 +65,6 @@ class Description:
 
     def having(self, causality: str) -> list[Variable]:
         return [item for item in self.variables.values() if item.causality == causality and not item.is_alias]
-
-
-class _Builder(TreeBuilder):
-    def doctype(self, *_: object) -> None:
-        raise ParseError("it has a DOCTYPE, which FMI does not allow")
-
-
-def read_xml(path: Path) -> Element:
-    """The root of a document, with namespaces dropped from its tags."""
-    if path.stat().st_size > MAX_XML_BYTES:
-        raise InputError(f"its {path.name} is larger than {MAX_XML_BYTES // 2**20} MiB. Export less.")
-    errors = []
-    for encoding in (None, "cp1252"):  # some tools on Windows declare UTF-8, and write their own code page
-        parser = XMLParser(target=_Builder(), encoding=encoding)
-        try:
-            parser.feed(path.read_bytes())
-            root: Element = parser.close()
-        except (ParseError, ValueError, LookupError) as error:
-            errors.append(error)
-            continue
-        for element in root.iter():
-            element.tag = element.tag.rpartition("}")[2]
-        return root
-    raise InputError(f"its {path.name} cannot be read: {errors[0]}. Export it again.")
 
 
 def read_description(path: Path, sizes: Mapping[str, int]) -> Description:
@@ -153,14 +129,10 @@ def _interface(element: Element) -> Interface:
         raise ValueError(f"'{identifier}' is no model identifier")
     return Interface(
         identifier,
-        frozenset(key for key, text in element.items() if _is_true(text)),
+        frozenset(key for key, text in element.items() if parse_boolean(text)),
         _number(element.get("fixedInternalStepSize")),
         tuple(file.attrib["name"] for file in element.findall("SourceFiles/File")),
     )
-
-
-def _is_true(text: str) -> bool:
-    return text.strip() in ("true", "1")
 
 
 def _number(text: str | None) -> float | None:
@@ -233,7 +205,7 @@ class _Variables:
             ),
             start=starts[0] if starts else None,
             unit=given.get("unit", "").strip(),
-            relative=_is_true(given.get("relativeQuantity", "")),
+            relative=parse_boolean(given.get("relativeQuantity", "")),
             description=element.get("description", ""),
             low=_number(given.get("min")),
             high=_number(given.get("max")),
@@ -269,7 +241,7 @@ def _starts(typed: Element, kind: str) -> list[Value]:
         return [start.get("value", "") for start in typed.findall("Start")] if text is None else [text]
     words = (text or "").split()
     if kind == "Boolean":
-        return [int(_is_true(word)) for word in words]
+        return [int(parse_boolean(word)) for word in words]
     if kind.startswith("Float"):
         return [float(word) for word in words]
     return [int(word) if word.lstrip("+-").isdigit() else int(float(word)) for word in words]

@@ -96,5 +96,6 @@ def _open(path: Path, label: str, sizes: tuple[tuple[str, int], ...], _stamp: ob
 def _reader_version() -> str:
     """Stored descriptions are good for as long as the code that made them stays the same."""
     return " ".join(
-        digest(Path(__file__).with_name(f"{name}.py")) for name in ("description", "variables", "units")
+        digest(Path(__file__).with_name(f"{name}.py"))
+        for name in ("description", "variables", "units", "xmlfile")
     )

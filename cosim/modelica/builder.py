@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from cosim.base.cache import cached, digest
+from cosim.base.drafts import DRAFT, drafting
 from cosim.base.errors import InputError, Problem, suggest
 from cosim.base.text import shown
 from cosim.modelica import sources
@@ -97,14 +98,11 @@ def _copy(built: Path, out: Path) -> Path:
     out = out / built.name if out.is_dir() else out
     if out.suffix.lower() != ".fmu":
         raise InputError(Problem("the name of an FMU must end in .fmu.", file=shown(out)))
-    draft = out.with_name(f".{uuid.uuid4().hex}.draft")
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
-        try:
+        # Two processes may build the same file at once, so each has a draft of its own.
+        with drafting(out, out.with_name(f".{uuid.uuid4().hex}{DRAFT}")) as draft:
             shutil.copyfile(built, draft)
-            draft.replace(out)
-        finally:
-            draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(Problem(f"cannot write the FMU: {error.strerror}.", file=shown(out))) from None
     return out

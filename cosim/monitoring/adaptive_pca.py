@@ -12,6 +12,7 @@ from cosim.base.distributions import Floats
 from cosim.base.durations import Period
 from cosim.base.errors import InputError, Problem
 from cosim.base.fields import Count
+from cosim.base.wording import counted
 from cosim.kernel.context import Context
 from cosim.monitoring.detector import NORMAL, Verdict
 from cosim.monitoring.network import Network
@@ -97,7 +98,7 @@ class _Twin:
 
     def __init__(self, pca: AdaptivePca, ctx: Context, earlier: Floats, later: Floats) -> None:
         if len(later) <= later.shape[1]:
-            message = f"only {len(later)} training row(s) have another {pca.every} later."
+            message = f"the training data have only {counted(len(later), 'pair')} of rows {pca.every} apart."
             raise InputError(Problem(f"{message} Choose a multiple of the table's period.", ("every",)))
         self._size = size = len(pca.inputs)
         self._low, self._high = later[:, :size].min(axis=0), later[:, :size].max(axis=0)

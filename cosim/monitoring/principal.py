@@ -10,6 +10,7 @@ from pydantic import Field
 from cosim.base.distributions import Floats
 from cosim.base.errors import InputError, Problem, suggest
 from cosim.base.fields import Count, Number, SignalName
+from cosim.base.wording import counted
 from cosim.kernel.context import Context
 from cosim.kernel.signals import Signal
 from cosim.monitoring.detector import Detector
@@ -32,7 +33,9 @@ class Subspace:
         variances = singular**2 / (len(rows) - 1)
         rank = int((variances > _ROUNDING).sum())
         if count and count > rank:
-            message = f"the training data vary in only {rank} independent direction(s). Ask for no more."
+            message = (
+                f"the training data vary in only {counted(rank, 'independent direction')}. Ask for no more."
+            )
             raise InputError(Problem(message, ("components",)))
         self.count = count or min(int((variances.cumsum() < variance * variances.sum()).sum()) + 1, rank)
         self.explained = float(variances[: self.count].sum() / variances.sum())
@@ -122,7 +125,7 @@ class PrincipalDetector(Detector):
                 count = len(sample.names)
                 raise InputError(f"this method takes 2 to {MAX_INPUTS} signals, not {count}. Set `inputs`.")
         subspace = Subspace(sample.rows, self.components, self.variance or DEFAULT_VARIANCE)
-        kept = f"{subspace.count} component(s) explain {subspace.explained:.1%} of the variance."
+        kept = f"Kept {counted(subspace.count, 'component')}, with {subspace.explained:.1%} of the variance."
         for note in (*sample.notes, kept):
             ctx.log("note", note)
         signals = [ctx.input(name, key=() if names else ("training",)) for name in sample.names]

@@ -12,7 +12,8 @@ from cosim.base.distributions import Floats
 from cosim.base.durations import Duration, Period, ends_before_start
 from cosim.base.errors import InputError, Problem
 from cosim.base.fields import FilePath
-from cosim.tables import Table, TableOptions, read_table
+from cosim.tables import TableOptions, read_table
+from cosim.tables.table import number_names
 
 _ROUNDING = 1e-12
 _JITTER = 0.1
@@ -58,7 +59,7 @@ class Training(TableOptions):
         """These columns, each of which must vary. Without any, all the columns of numbers."""
         table = read_table(self.file, **self.table_options())
         names = names or list(table.data.select_dtypes(float).columns)
-        data = table.data[_exact(table, names)]
+        data = table.data[number_names(table, names)]
         if self.start is not None or self.end is not None:
             table.require_time()
             first, last = (None if time is None else time.seconds for time in (self.start, self.end))
@@ -75,19 +76,6 @@ class Training(TableOptions):
         left_out = [f"{len(data) - len(whole)} of {len(data)} training rows lack a value, and are left out."]
         notes = (*table.notes, *left_out[: len(data) - len(whole)])
         return Sample(tuple(names), rows, whole.index.to_numpy(float) if table.timed else None, notes)
-
-
-def _exact(table: Table, names: Sequence[str]) -> list[str]:
-    exact: list[str] = []
-    problems: list[Problem] = []
-    for name in names:
-        try:
-            exact.append(str(table.numbers(name).name))
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*problems)
-    return exact
 
 
 def _constants(names: Sequence[str], rows: Floats, file: str | None) -> Iterable[Problem]:

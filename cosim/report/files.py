@@ -3,11 +3,12 @@
 from os import PathLike
 from pathlib import Path
 
+from cosim.base.drafts import drafting
 from cosim.base.errors import InputError, Problem
 from cosim.base.text import shown
 from cosim.report.run_page import run_page
 from cosim.report.study_page import study_page
-from cosim.results.folder import REPORT, drafting, is_our_report
+from cosim.results.folder import REPORT, is_our_report
 from cosim.results.result import Result
 from cosim.study.result import StudyResult
 

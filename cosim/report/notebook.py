@@ -1,10 +1,11 @@
 """What a notebook shows of a result: a few tables, without scripts, in the notebook's own style."""
 
+from cosim.base.wording import counted
 from cosim.report.comparison import Comparison
 from cosim.report.estimates import estimate_text
 from cosim.report.markup import Content, Html, left_out, note, table, tag
 from cosim.report.run_page import shortfalls
-from cosim.report.wording import clipped, counted, number, span, with_unit
+from cosim.report.wording import clipped, number, span, with_unit
 from cosim.results.result import Result
 from cosim.study.result import StudyResult
 from cosim.study.summary import own

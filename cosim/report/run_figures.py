@@ -12,13 +12,14 @@ import pyarrow as pa
 
 from cosim.base.distributions import Floats
 from cosim.base.errors import InputError, suggest
+from cosim.base.wording import counted
 from cosim.kernel.assets import NO_FAULTS, OK
 from cosim.report import style
 from cosim.report.lanes import HEALTH, WAITING, WORK, WORKING, Lane, lanes_of
 from cosim.report.panels import MOST_LINES, READING, RECEIVED, SET_POINT, TRUTH, Panel, panels_of
 from cosim.report.style import Figure, literal
 from cosim.report.thinning import corners, thinned
-from cosim.report.wording import counted, number, span, time_unit
+from cosim.report.wording import number, span, time_unit
 from cosim.results.result import Result
 
 MOST_PANELS = 20

@@ -7,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from cosim.base.wording import counted
 from cosim.kernel.assets import OK
 from cosim.report.diagram import diagram
 from cosim.report.markup import Content, Html, left_out, note, table, tag
 from cosim.report.page import Page, cautions, folded, provenance
 from cosim.report.run_figures import MOST_BARS, RunFigures
-from cosim.report.wording import clipped, clock, counted, number, span
+from cosim.report.wording import clipped, clock, number, span
 from cosim.results.result import Result
 from cosim.study.cases import written
 

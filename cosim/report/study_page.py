@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from cosim.base.wording import counted
 from cosim.report.comparison import Comparison
 from cosim.report.estimates import Scale, estimate_text, estimates_table
 from cosim.report.markup import Content, Html, join, left_out, note, table, tag
 from cosim.report.page import Page, cautions, folded, provenance
 from cosim.report.study_figures import StudyFigures
-from cosim.report.wording import clipped, counted, with_unit
+from cosim.report.wording import clipped, with_unit
 from cosim.study.cases import written
 from cosim.study.result import StudyResult
 from cosim.study.summary import own, paired

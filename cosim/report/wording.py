@@ -20,10 +20,6 @@ def number(value: float) -> str:
     return f"{value:.0f}" if 1e3 <= abs(value) < 1e7 else f"{value:z.4g}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def time_unit(seconds: float) -> tuple[str, float]:
     """The largest unit of which this span holds at least three, and its length in seconds."""
     fitting = (unit for unit, length in UNITS.items() if unit != "w" and seconds * SECOND >= 3 * length)

@@ -16,8 +16,6 @@ STUDY_MANIFEST = "study.json"
 FORMAT = 1
 """The version of a stored run."""
 LOCK = ".cosim.lock"
-DRAFT = ".draft"
-"""The suffix of a file that is being written."""
 REPORT = "report.html"
 REPORT_MARK = '<meta name="generator" content="cosim">'
 """Near the top of each report, which tells it from a user's file of the same name."""
@@ -74,23 +72,6 @@ def is_our_report(path: Path) -> bool:
             return REPORT_MARK.encode() in file.read(4096)
     except OSError:
         return False
-
-
-@contextmanager
-def drafting(path: Path) -> Iterator[Path]:
-    """A file to write, which then takes the place of `path` whole, or not at all."""
-    draft = path.with_name(path.name + DRAFT)
-    try:
-        yield draft
-        draft.replace(path)
-    finally:
-        with suppress(OSError):
-            draft.unlink(missing_ok=True)
-
-
-def write_json(path: Path, data: dict[str, Any]) -> None:
-    with drafting(path) as draft:
-        draft.write_text(json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False) + "\n", "utf-8")
 
 
 def read_manifest(path: Path, newest_format: int) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from cosim.base.drafts import DRAFT, drafting, write_json
 from cosim.base.errors import InputError, Problem, RunError
 from cosim.base.text import shown
 from cosim.results import folder as folders
@@ -47,7 +48,7 @@ class FolderStore:
             stack.enter_context(folders.locked(folder))
             try:
                 _clear(folder, schemas, force)
-                folders.write_json(folder / MANIFEST, manifest)
+                write_json(folder / MANIFEST, manifest)
                 for name, schema in schemas.items():
                     self._journals[name] = stack.enter_context(
                         (folder / (name + JOURNAL)).open("wb", buffering=0)
@@ -72,15 +73,15 @@ class FolderStore:
                 for name, schema in self._schemas.items():
                     self._journals[name].close()
                     journal = self.folder / (name + JOURNAL)
-                    with folders.drafting(self.folder / f"{name}.parquet") as draft:
+                    with drafting(self.folder / f"{name}.parquet") as draft:
                         _write_parquet(draft, schema, _batches(journal))
                     journal.unlink()
             except OSError as error:
                 with suppress(OSError):
                     failed = {"status": "failed", "error": f"cannot write the results: {error}"}
-                    folders.write_json(self.folder / MANIFEST, manifest | failed)
+                    write_json(self.folder / MANIFEST, manifest | failed)
                 raise
-            folders.write_json(self.folder / MANIFEST, manifest)
+            write_json(self.folder / MANIFEST, manifest)
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -138,7 +139,7 @@ def _write_parquet(path: Path, schema: pa.Schema, batches: Iterable[pa.RecordBat
 
 def _files_of(tables: Iterable[str]) -> set[str]:
     finished = [MANIFEST, *(f"{name}.parquet" for name in tables)]
-    return {*finished, *(name + folders.DRAFT for name in finished), *(name + JOURNAL for name in tables)}
+    return {*finished, *(name + DRAFT for name in finished), *(name + JOURNAL for name in tables)}
 
 
 def _clear(folder: Path, tables: Iterable[str], force: bool) -> None:

@@ -15,10 +15,11 @@ from cosim.base.cache import cached, digest
 from cosim.base.errors import InputError, suggest
 from cosim.base.text import shown
 from cosim.fmi.archive import unpack
-from cosim.fmi.description import read_unit, read_xml
+from cosim.fmi.description import read_unit
 from cosim.fmi.package import Package, about, open_package
 from cosim.fmi.units import Unit, conversion, parse_unit
 from cosim.fmi.variables import Variable
+from cosim.fmi.xmlfile import parse_boolean, read_xml
 from cosim.scenario.ssp_values import Change, Linear, Setting, changed, changes_of, formula, setting_of
 
 STRUCTURE = "SystemStructure.ssd"
@@ -189,7 +190,7 @@ class _Reader:
         wanted, variable = self._unit(end), self._variable(end)
         if not given or not wanted or given == wanted:
             return changes_of(element)
-        if element.get("suppressUnitConversion") in ("true", "1"):
+        if parse_boolean(element.get("suppressUnitConversion", "")):
             return [Linear(1, 0), *changes_of(element)]
         if found := conversion(given, wanted, bool(variable and variable.relative)):
             return [Linear(*found, is_conversion=True), *changes_of(element)]

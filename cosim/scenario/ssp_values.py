@@ -5,6 +5,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from cosim.base.errors import InputError
+from cosim.fmi.xmlfile import parse_boolean
 
 Setting = float | str
 """A number, a Boolean, a text, or the name of an enumeration's item."""
@@ -32,7 +33,7 @@ def _parsed(kind: str, text: str) -> Setting:
     if kind.startswith(("String", "Enumeration")):
         return text
     if kind.startswith("Boolean"):
-        return text.strip() in ("true", "1")
+        return parse_boolean(text)
     return int(text) if "Int" in kind else float(text)
 
 

@@ -1,16 +1,16 @@
 """The commented scenarios that `cosim new` writes. A model's own text is quoted, or kept within a comment."""
 
-import json
 import math
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from cosim.base.durations import SECOND, UNITS, spelled
+from cosim.base.wording import printable
 from cosim.fmi.cautions import uses_euler
 from cosim.fmi.inspection import start_of
 from cosim.fmi.package import Package
 from cosim.fmi.variables import Variable
 from cosim.scenario.ssp import System, unique_name
+from cosim.scenario.yaml_text import as_yaml
 
 MOST_LISTED = 30
 """How many inputs and parameters a starting scenario spells out."""
@@ -42,7 +42,7 @@ def around_model(package: Package, options: Mapping[str, object]) -> str:
             "  # The inputs hold their start values. For a step, use points: [[0 s, 1], [10 s, 2]].",
         ]
         lines += [
-            f"  {name}: {{type: source, value: {_yaml(item.start or 0)}}}" for name, item in sources.items()
+            f"  {name}: {{type: source, value: {as_yaml(item.start or 0)}}}" for name, item in sources.items()
         ]
     if readable:
         lines += _measurement(readable[0], step, next(iter(sources.values()), None))
@@ -54,7 +54,7 @@ def _is_plain_number(variable: Variable) -> bool:
 
 
 def _measurement(output: Variable, step: int, drive: Variable | None) -> Iterator[str]:
-    signal, every = _yaml(f"plant.{output.name}"), spelled(step)
+    signal, every = as_yaml(f"plant.{output.name}"), spelled(step)
     yield from ("", "  sensor:", "    type: sensor", f"    input: {signal}", f"    every: {every}")
     yield "    " + _entry("noise", 0, "the standard deviation" + (output.unit and f", in {output.unit}"))
     yield "    # faults:"
@@ -81,7 +81,7 @@ def around_system(system: System, origin: str) -> str:
         lines += _fmu(part.package, {"model": part.model, "interface": part.interface}, step, advise=False)
         for option, values in (("parameters", part.parameters), ("inputs", part.inputs)):
             lines += _block(option, [_entry(key, value) for key, value in values.items()])
-    lines += [f"  {name}: {_yaml(block)}" for name, block in system.blocks.items()]
+    lines += [f"  {name}: {as_yaml(block)}" for name, block in system.blocks.items()]
     return "\n".join(lines) + "\n"
 
 
@@ -117,7 +117,7 @@ def _block(key: str, entries: Iterable[str]) -> list[str]:
 
 
 def _entry(key: str, value: object, remark: str = "") -> str:
-    return f"{_yaml(key)}: {_yaml(value)}" + (f"  {_comment(remark)}" if remark else "")
+    return f"{as_yaml(key)}: {as_yaml(value)}" + (f"  {_comment(remark)}" if remark else "")
 
 
 def _about(variable: Variable) -> str:
@@ -125,17 +125,4 @@ def _about(variable: Variable) -> str:
 
 
 def _comment(text: str) -> str:
-    return "# " + "".join(character if character.isprintable() else " " for character in text[:200])
-
-
-def _yaml(value: object) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(_entry(key, item) for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_yaml, value))}]"
-    if not isinstance(value, str):
-        return json.dumps(value).removesuffix(".0")
-    if re.fullmatch(r"(\.\./)*[A-Za-z_][\w./-]*", value) and value.lower() not in ("true", "false", "null"):
-        return value
-    text = json.dumps(value, ensure_ascii=False)
-    return "".join(character if character.isprintable() else f"\\U{ord(character):08x}" for character in text)
+    return "# " + printable(text[:200])

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
+from cosim.base.wording import MOST_LISTED, counted, listed
 from cosim.study.goals import Objective, Until
 from cosim.study.intervals import Estimate
 from cosim.study.ledger import DONE, Ledger
 from cosim.study.ranking import Entry
 from cosim.study.summary import Row, own
 
-_MOST_NAMES = 4
 _MOST_KPIS = 6
 _WORDS = {"higher": "higher", "lower": "lower", "same": "the same", "unclear": "not clearly different"}
+_names = partial(listed, quote="'{}'".format)
+"""Cases differ anywhere in their names, so none is shortened."""
 
 
 def figure(estimate: Estimate, unit: str = "", signed: bool = False) -> str:
@@ -38,13 +41,7 @@ def findings(info: Row, summary: Mapping[str, Sequence[Row]], ranking: Sequence[
         for kpi in kpis[:_MOST_KPIS]:
             yield _comparison(summary[kpi], info)
         if len(kpis) > _MOST_KPIS:
-            yield f"The summary has {len(kpis) - _MOST_KPIS} more KPI(s)."
-
-
-def _names(names: Sequence[str]) -> str:
-    shown = [f"'{name}'" for name in names[:_MOST_NAMES]]
-    shown += [f"{len(names) - _MOST_NAMES} more"] * (len(names) > _MOST_NAMES)
-    return " and ".join(filter(None, (", ".join(shown[:-1]), shown[-1])))
+            yield f"The summary has {counted(len(kpis) - _MOST_KPIS, 'more KPI')}."
 
 
 def _choice(info: Row, ranking: Sequence[Entry]) -> Iterator[str]:
@@ -110,7 +107,7 @@ def _comparison(rows: Sequence[Row], info: Row) -> str:
     groups = {word: [row["case"] for row in rows if row["verdict"] == key] for key, word in _WORDS.items()}
     if not (groups := {word: cases for word, cases in groups.items() if cases}):
         return spread
-    if max(map(len, groups.values())) > _MOST_NAMES:
+    if max(map(len, groups.values())) > MOST_LISTED:
         counts = ", ".join(f"{word} in {len(cases)}" for word, cases in groups.items())
         return f"{spread} Compared with '{info['baseline']}', it is {counts} of the other cases."
     base = next(row for row in rows if row["case"] == info["baseline"])
@@ -148,7 +145,7 @@ def _without_values(summary: Mapping[str, Sequence[Row]], ledger: Ledger) -> Ite
         runs, values = sum(done[row["case"]] for row in rows), sum(row["n"] for row in rows)
         told += [f"{kpi} in {runs - values} of {runs}"] * bool(values < runs)
     if told:
-        more = f", and {len(told) - _MOST_KPIS} more KPI(s)" * (len(told) > _MOST_KPIS)
+        more = f", and {counted(len(told) - _MOST_KPIS, 'more KPI')}" * (len(told) > _MOST_KPIS)
         yield f"The figures leave out runs in which a KPI has no value: {', '.join(told[:_MOST_KPIS])}{more}."
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from cosim.base.errors import InputError, Problem
 from cosim.base.text import shown
 from cosim.base.usercode import load_module
+from cosim.base.wording import counted
 from cosim.scenario.bundled import defines, locate
 from cosim.scenario.document import Document, Origin, Place
 from cosim.scenario.loading import is_study
@@ -70,7 +71,8 @@ def check_study(
 ) -> str:
     """Raise an `InputError` with every problem of a study, or else say in a few words what it holds."""
     plan = Plan(read_study(source, overrides, place))
-    return f"{len(plan.cases)} case(s) of {plan.study.replicates} replicate(s), with {len(plan.units)} KPI(s)"
+    runs = f"{counted(len(plan.cases), 'case')} of {counted(plan.study.replicates, 'replicate')}"
+    return f"{runs}, with {counted(len(plan.units), 'KPI')}"
 
 
 def run_study(
@@ -96,5 +98,7 @@ def run_study(
     runner = Runner(plan, workers=workers, scheduler=scheduler)
     result = runner.run(None if out is None else Path(out), force=force, retry=retry)
     if failed := result.info["runs"]["failed"]:
-        warnings.warn(f"{failed} run(s) failed. The result's `failures` has the reasons.", stacklevel=2)
+        warnings.warn(
+            f"{counted(failed, 'run')} failed. The result's `failures` has the reasons.", stacklevel=2
+        )
     return result

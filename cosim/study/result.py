@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
+from cosim.base.drafts import drafting
 from cosim.base.errors import InputError, Problem, suggest
 from cosim.base.text import shown
-from cosim.results.folder import drafting
+from cosim.results.csvfile import write_csv
 from cosim.results.result import warn_if_incomplete
 from cosim.results.store import read_stored
 from cosim.study import answer
 from cosim.study.cases import stored_columns
-from cosim.study.csvfile import write_csv
 from cosim.study.goals import Constraint, Objective
 from cosim.study.ledger import DONE, FAILED, WAITING, Ledger
 from cosim.study.ranking import Entry, rank

@@ -16,23 +16,24 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from cosim.base.drafts import DRAFT, drafting, write_json
 from cosim.base.errors import InputError, Problem, RunError
 from cosim.base.text import shown
 from cosim.results import folder as folders
+from cosim.results.csvfile import write_csv
 from cosim.results.folder import STUDY_MANIFEST
 from cosim.results.store import read_stored
-from cosim.study.csvfile import write_csv
 from cosim.study.jobs import Outcome
 from cosim.study.ledger import Ledger
 
 FORMAT = 1
 SCENARIOS = "scenarios.json"
 JOURNAL = "runs.journal"
-_PART_DRAFT = "part.parquet" + folders.DRAFT
+_PART_DRAFT = "part.parquet" + DRAFT
 """Outside the datasets, whose readers would take it for data."""
 _FINISHED = ("results.parquet", "summary.parquet", SCENARIOS, STUDY_MANIFEST)
 _CSV = ("results.csv", "summary.csv")
-_DRAFTS = (_PART_DRAFT, *(name + folders.DRAFT for name in (*_FINISHED, *_CSV)))
+_DRAFTS = (_PART_DRAFT, *(name + DRAFT for name in (*_FINISHED, *_CSV)))
 _KEYS = (
     "name description source started seed given_seed replicates stages cases baseline varied kpis csv "
     "overrides sample objective constraints until keep hashes fingerprint"
@@ -109,7 +110,7 @@ class StudyFolder:
             self._open = stack.pop_all()
 
     def _claim(self, info: Mapping[str, Any], force: bool) -> dict[str, Any] | None:
-        present = folders.contents(self.path) - {STUDY_MANIFEST + folders.DRAFT}
+        present = folders.contents(self.path) - {STUDY_MANIFEST + DRAFT}
         earlier = read_info(self.path) if STUDY_MANIFEST in present else None
         ours = _names(earlier) if earlier else set()
         if clash := sorted((present - ours) & {*_names(info), folders.MANIFEST}):
@@ -134,7 +135,7 @@ class StudyFolder:
 
     def _clear(self, earlier: Mapping[str, Any]) -> None:
         """Remove the runs. The manifest stays until it is replaced, so the folder is always known as ours."""
-        folders.write_json(self.path / STUDY_MANIFEST, {**earlier, "status": "running"})
+        write_json(self.path / STUDY_MANIFEST, {**earlier, "status": "running"})
         self._remove_views(earlier)
         for name in (JOURNAL, *_FINISHED[:-1]):
             (self.path / name).unlink(missing_ok=True)
@@ -156,14 +157,14 @@ class StudyFolder:
     def begin(self, info: dict[str, Any], scenarios: list[Any]) -> None:
         with self._writing():
             self.note(info)
-            with folders.drafting(self.path / SCENARIOS) as draft:
+            with drafting(self.path / SCENARIOS) as draft:
                 draft.write_text(json.dumps({"format": FORMAT, "scenarios": scenarios}), "utf-8")
             self._journal = self._open.enter_context((self.path / JOURNAL).open("ab", buffering=0))
             self._journal.truncate(len(_journal(self.path)))
 
     def note(self, info: dict[str, Any]) -> None:
         with self._writing():
-            folders.write_json(self.path / STUDY_MANIFEST, info)
+            write_json(self.path / STUDY_MANIFEST, info)
 
     def append(self, outcome: Outcome) -> None:
         with self._writing():
@@ -175,23 +176,20 @@ class StudyFolder:
                 rest = rest[self._journal.write(rest) :]
 
     def _write_part(self, name: str, data: bytes, outcome: Outcome) -> None:
-        path, draft = _part_path(self.path, name, outcome.case, outcome.replicate), self.path / _PART_DRAFT
-        try:
+        path = _part_path(self.path, name, outcome.case, outcome.replicate)
+        with drafting(path, self.path / _PART_DRAFT) as draft:
             draft.write_bytes(data)
             path.parent.mkdir(parents=True, exist_ok=True)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
 
     def finish(self, info: dict[str, Any], tables: Mapping[str, pa.Table]) -> None:
         with self._writing():
             for name, table in tables.items():
-                with folders.drafting(self.path / f"{name}.parquet") as draft, draft.open("wb") as file:
+                with drafting(self.path / f"{name}.parquet") as draft, draft.open("wb") as file:
                     pq.write_table(table, file)
                     file.flush()
                     os.fsync(file.fileno())  # before the journal goes
                 if info["csv"]:
-                    with folders.drafting(self.path / f"{name}.csv") as draft:
+                    with drafting(self.path / f"{name}.csv") as draft:
                         write_csv(table, draft)
             self._journal.close()
             (self.path / JOURNAL).unlink()

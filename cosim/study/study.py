@@ -13,6 +13,7 @@ from cosim.base.durations import Period
 from cosim.base.errors import InputError, Problem
 from cosim.base.fields import Count, existing_path, one_or_more
 from cosim.base.settings import Settings
+from cosim.base.wording import counted
 from cosim.scenario.bundled import bundled_path
 from cosim.scenario.document import Document, Origin
 from cosim.scenario.scenario import FORMAT, Format, Scenario
@@ -166,7 +167,8 @@ class Study(Settings):
             message = f"this makes {count} cases, and the limit is {MAX_CASES:,}. Vary less, or use `sample`."
             yield Problem(message, ("vary" if self.vary else "cases",))
         elif cases * replicates > MAX_RUNS:
-            message = f"{cases:,} case(s) of {replicates:,} replicates pass the limit of {MAX_RUNS:,} runs."
+            runs = f"{counted(cases, 'case')} of {replicates:,} replicates"
+            message = f"{runs} would pass the limit of {MAX_RUNS:,} runs."
             key = ("replicates",) if replicates == self.replicates else ("until", "max_replicates")
             yield Problem(f"{message} Ask for fewer.", key)
 

@@ -7,8 +7,10 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from cosim.base.distributions import Floats
 from cosim.base.durations import SECOND
-from cosim.tables.grid import Floats, Grid, Integers, counted
+from cosim.base.wording import counted
+from cosim.tables.grid import Grid, Integers
 from cosim.tables.long import Long, apply_side_columns, find_long, rows_by_tag, stack_pairs
 from cosim.tables.options import TableOptions
 from cosim.tables.table import Table

@@ -8,8 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cosim.base.distributions import Floats
+from cosim.base.wording import quoted
 from cosim.tables.cells import CLOCK, MONTHS, RESPELLINGS, STAMP
-from cosim.tables.grid import Floats, Grid, Integers, Mask, as_mask, matches, quoted, sample
+from cosim.tables.grid import Grid, Integers, Mask, as_mask, matches, sample
 
 SECOND = 10**6
 HOUR = 3600 * SECOND

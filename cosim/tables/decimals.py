@@ -6,8 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cosim.base.distributions import Floats
+from cosim.base.wording import listed, quoted
 from cosim.tables.cells import ANY_NUMBER, GROUPING, MINUS, NUMBER
-from cosim.tables.grid import SAMPLE, Floats, Grid, is_text, listed, matches, quoted, trimmed
+from cosim.tables.grid import SAMPLE, Grid, is_text, matches, trimmed
 
 OTHER_MARK = {".": ",", ",": "."}
 _BATCH = 2**15

@@ -12,9 +12,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from cosim.base.wording import counted
 from cosim.tables.cells import Kind, kind
 from cosim.tables.dialect import as_utf8, find_separator, records, tokens
-from cosim.tables.grid import SAMPLE, Grid, Integers, arrow_copy, counted
+from cosim.tables.grid import SAMPLE, Grid, Integers, arrow_copy
 from cosim.tables.layout import Layout, Row, fill, fill_from_rows, find_layout, refuse_extra_cells
 from cosim.tables.options import TableOptions
 

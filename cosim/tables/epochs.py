@@ -4,8 +4,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cosim.base.distributions import Floats
 from cosim.tables.dates import DAY, SECOND, Stamps, parse_stamps
-from cosim.tables.grid import Floats, Grid
+from cosim.tables.grid import Grid
 from cosim.tables.roles import is_date_name
 
 _EXCEL_1970 = 25569

@@ -1,8 +1,7 @@
 """A table's cells before they are interpreted, whichever kind of file they came from."""
 
-import reprlib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NoReturn
@@ -22,7 +21,6 @@ MAX_CELLS = 500_000_000
 SAMPLE = 200
 _NO_VALUE = BLANKS | FAILURES | {""}
 
-Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
@@ -123,23 +121,6 @@ def empty_rows(columns: Iterable[pa.ChunkedArray], rows: Integers) -> Integers:
             break
         rows = rows[as_mask(trimmed(column.take(rows)).is_null())]
     return rows
-
-
-def quoted(cell: object) -> str:
-    """A cell as messages show it."""
-    shortener = reprlib.Repr()
-    shortener.maxstring = 60
-    return shortener.repr(str(cell))
-
-
-def counted(count: int | np.integer[Any], noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(names: Sequence[str]) -> str:
-    """Names within a sentence: the first few, and a count of the rest."""
-    shown = [quoted(name) for name in names[:4]] + ([f"{len(names) - 4:,} more"] if len(names) > 4 else [])
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def arrow_copy(data: bytes) -> pa.Buffer:

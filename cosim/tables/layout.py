@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
+from cosim.base.wording import counted, quoted
 from cosim.tables.cells import Kind, is_number, kind
-from cosim.tables.grid import SAMPLE, Grid, Integers, counted, empty_rows, quoted
+from cosim.tables.grid import SAMPLE, Grid, Integers, empty_rows
 from cosim.tables.names import is_unit, split_unit, tidy
 from cosim.tables.options import TableOptions
 from cosim.tables.roles import is_time_name

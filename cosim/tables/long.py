@@ -6,9 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cosim.base.wording import counted, listed
 from cosim.tables import roles
 from cosim.tables.cells import Kind, kind
-from cosim.tables.grid import Grid, Integers, as_mask, counted, listed, matches, sample, trimmed
+from cosim.tables.grid import Grid, Integers, as_mask, matches, sample, trimmed
 from cosim.tables.names import folded, tidy
 from cosim.tables.options import TableOptions
 

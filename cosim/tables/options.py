@@ -4,17 +4,14 @@ import zoneinfo
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, field_validator
+from pydantic import ConfigDict, Field, field_validator
 
 from cosim.base.durations import Period, unit_length
 from cosim.base.errors import Problem, suggest
+from cosim.base.fields import one_or_more
 from cosim.base.settings import Settings
 
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "whitespace": " "}
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else (value,)
 
 
 class TableOptions(Settings):
@@ -23,7 +20,7 @@ class TableOptions(Settings):
     # The commands' help shows these docstrings.
     model_config = ConfigDict(use_attribute_docstrings=True)
 
-    time: Annotated[tuple[str | int, ...], BeforeValidator(_listed), Field(max_length=2)] = ()
+    time: Annotated[tuple[str | int, ...], one_or_more(str | int, or_none=True), Field(max_length=2)] = ()
     """The time column, by its name or its position from 1, or a date column and a time-of-day column."""
     time_unit: str | None = None
     """What the numbers in the time column count: a unit such as `ms`, `h` or `d`; `excel` for Excel's serial
@@ -50,7 +47,7 @@ class TableOptions(Settings):
     `column1`, `column2` and so on."""
     sheet: str | int | None = None
     """A workbook's sheet, by its name or its position from 1. By default the first that holds a table."""
-    missing: Annotated[tuple[float | str, ...], BeforeValidator(_listed)] = ()
+    missing: Annotated[tuple[float | str, ...], one_or_more(float | str, or_none=True)] = ()
     """Numbers or words that stand for a missing value, such as -9999, besides `Bad`, `NULL` and the like."""
     tag_column: str | int | None = None
     """In a long table, which has a row for each sample of each tag, the column that names the tag."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self
 
@@ -72,3 +73,17 @@ class Table:
             )
             raise InputError(Problem(message, file=self.file))
         return self
+
+
+def number_names(table: Table, wanted: Iterable[str]) -> list[str]:
+    """The exact names of these columns. The error tells of all that are absent or hold no numbers."""
+    names: list[str] = []
+    problems: list[Problem] = []
+    for name in wanted:
+        try:
+            names.append(str(table.numbers(name).name))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return names

@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pyarrow as pa
 
+from cosim.base.wording import listed
 from cosim.tables import roles
 from cosim.tables.cells import is_clock, is_number, is_stamp
 from cosim.tables.epochs import EXCEL_RANGE
-from cosim.tables.grid import Grid, listed, sample
+from cosim.tables.grid import Grid, sample
 from cosim.tables.options import TableOptions
 from cosim.tables.values import Values
 

@@ -9,21 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cosim.base import durations
+from cosim.base.distributions import Floats
+from cosim.base.wording import counted, quoted
 from cosim.tables import roles, summer
 from cosim.tables.dates import DAY, SECOND, Stamps, from_timestamps, parse_clocks, parse_stamps
 from cosim.tables.epochs import as_dates
-from cosim.tables.grid import (
-    Floats,
-    Grid,
-    Integers,
-    Mask,
-    counted,
-    empty_rows,
-    matches,
-    quoted,
-    sample,
-    trimmed,
-)
+from cosim.tables.grid import Grid, Integers, Mask, empty_rows, matches, sample, trimmed
 from cosim.tables.options import TableOptions
 from cosim.tables.time_columns import notation_of
 from cosim.tables.time_of_day import joined

@@ -11,23 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from cosim.base.distributions import Floats
+from cosim.base.wording import counted, listed, quoted
 from cosim.tables.cells import BLANKS, FAILURES, MINUS, NUMBER, unit_suffix
 from cosim.tables.decimals import OTHER_MARK, any_numbers, decimal_marks, plain_numbers
-from cosim.tables.grid import (
-    Floats,
-    Grid,
-    Integers,
-    Mask,
-    among,
-    as_mask,
-    counted,
-    is_text,
-    listed,
-    matches,
-    quoted,
-    sample,
-    trimmed,
-)
+from cosim.tables.grid import Grid, Integers, Mask, among, as_mask, is_text, matches, sample, trimmed
 from cosim.tables.options import TableOptions
 
 _SENTINEL = re.compile(

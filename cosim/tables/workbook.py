@@ -7,7 +7,8 @@ import zipfile
 from typing import Any
 
 from cosim.base.errors import InputError, missing_extra, suggest
-from cosim.tables.grid import MAX_BYTES, Grid, listed, quoted
+from cosim.base.wording import listed, quoted
+from cosim.tables.grid import MAX_BYTES, Grid
 from cosim.tables.layout import fill_from_rows
 from cosim.tables.names import folded
 from cosim.tables.options import TableOptions

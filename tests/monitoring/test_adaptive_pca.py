@@ -74,7 +74,7 @@ def test_gaps_are_not_judged_and_a_reset_starts_afresh(pca):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"every": 1.5}, "every: only 0 training row(s) have another"),
+        ({"every": 1.5}, "every: the training data have only 0 pairs of rows"),
         ({"disturbances": ["a"]}, "already listed"),
         ({"candidates": ["load"]}, "not among the inputs"),
     ],

@@ -101,7 +101,7 @@ def test_it_learns_from_the_chosen_whole_rows_and_says_so(stored):
     }
     result = simulate(sources | {"pca": {"type": "pca", "training": training}}, duration=1)
     notes = " ".join(result.events["detail"])
-    assert "1 of 100 training rows" in notes and "2 component(s)" in notes
+    assert "1 of 100 training rows" in notes and "2 components" in notes
 
 
 @pytest.mark.parametrize(

@@ -104,7 +104,7 @@ def test_cases_are_crossed_in_the_order_written_and_stored_as_the_contract_says(
             ["study.yaml:1: scenario: the results would have two"],
         ),
         ("overrides: {kpis: null}", ["study.yaml:1: scenario: the scenario has no `kpis`"]),
-        ("replicates: 1000000000000", ["study.yaml:2: replicates: 1 case(s) of 1,000,000,000,000"]),
+        ("replicates: 1000000000000", ["study.yaml:2: replicates: 1 case of 1,000,000,000,000"]),
         (
             "vary: {" + ", ".join(f"k{i}: [1, 2]" for i in range(99)) + "}",
             ["study.yaml:2: vary: this makes too many cases"],
@@ -121,7 +121,7 @@ def test_each_problem_is_told_once_at_its_line_before_any_run(folder, inline, te
 
 def test_a_problem_of_the_scenario_itself_is_told_there_once(folder):
     study = write_study(folder, "vary: {seed: [1, 2, 3]}")
-    assert check_study(study) == "3 case(s) of 1 replicate(s), with 2 KPI(s)"
+    assert check_study(study) == "3 cases of 1 replicate, with 2 KPIs"
     (folder / "s.yaml").write_text((folder / "s.yaml").read_text().replace("x > 1", "z > 1"))
     with pytest.raises(cosim.InputError, match=r"^s.yaml:4: components.high.formula: no signal 'z'[^\n]*$"):
         check_study(study)

@@ -90,10 +90,10 @@ def test_a_stopped_study_leaves_no_process_and_resumes_without_repeating_a_run(f
     if number == signal.SIGKILL:
         with (out / "runs.journal").open("a") as journal:
             journal.write('[0, 3, null, {"y": 0.')
-        assert "6 run(s), 3 of them from before" in cli("study", study, "--workers", 1, cwd=folder).stdout
+        assert "6 runs, 3 of them from before" in cli("study", study, "--workers", 1, cwd=folder).stdout
     else:
         assert (command.returncode, names(out)) == (130, FILES)
-        assert message.startswith("Interrupted. 3 finished run(s) are kept")
+        assert message.startswith("Interrupted.") and "keeps 3 finished runs" in message
         run_study(study, out=out)
     assert sorted(line[-1] for line in (folder / "log").read_text().splitlines()) == list("0123345")
     assert (names(out), names(out.parent)) == (FILES, {"study-1"})

@@ -2,6 +2,7 @@ from typing import Annotated
 
 import typer
 
+from cosim.base.wording import counted
 from cosim.cli.options import SET_PLACE, Set, overrides
 
 
@@ -21,5 +22,7 @@ def command(
     else:
         scenario = load_scenario(source, overrides(assignments), SET_PLACE)
         scenario.check()
-        contents = f"{len(scenario.components)} component(s) and {len(scenario.kpis)} KPI(s)"
+        contents = (
+            f"{counted(len(scenario.components), 'component')} and {counted(len(scenario.kpis), 'KPI')}"
+        )
     print(f"{source}: no problems in {contents}.")

@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from cosim.base.wording import counted
+
 
 def command(
     source: Annotated[
@@ -24,6 +26,6 @@ def command(
     from cosim.scenario.starter import new
 
     started = new(source, folder, name, library or ())
-    print(f"Wrote {started.files} file{'s' * (started.files != 1)} in {folder}.")
+    print(f"Wrote {counted(started.files, 'file')} in {folder}.")
     if started.main:
         print(f"Next: cosim {started.verb} {shlex.quote((folder / started.main).as_posix())}")

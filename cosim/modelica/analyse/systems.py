@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from cosim.base.errors import InputError
+from cosim.base.wording import counted
 from cosim.modelica.algebra import FALSE, TRUE, Rewriter, default_start
 from cosim.modelica.analyse.events import Lowered
 from cosim.modelica.analyse.matching import Matching, candidates
@@ -38,7 +39,8 @@ def running_steps(model: FlatModel, lowered: Lowered) -> list[Step]:
         )
     if spare or missing:
         added = len(lowered.helpers)
-        count = f"The model has {len(equations) - added} equation(s) for {len(unknowns) - added} unknown(s)."
+        given, needed = len(equations) - added, len(unknowns) - added
+        count = f"The model has {counted(given, 'equation')} for {counted(needed, 'unknown')}."
         raise InputError(
             *(
                 v.place.problem(f"no equation is left to determine {v.name}. {count}")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cosim.base.wording import counted
 from cosim.modelica.algebra import ONE, ZERO, apply, cast, constant
 from cosim.modelica.flatten.values import (
     Record,
@@ -106,7 +107,7 @@ def _ranked(value: Value, place: Place, *ranks: int) -> Value:
 def _squeezed(value: Value, shape: tuple[int, ...], place: Place) -> Value:
     """The value in a shape that differs only by dimensions of size 1."""
     if [size for size in value.shape if size != 1] != [size for size in shape if size != 1]:
-        raise place.error(f"{describe(value)} cannot be given {len(shape)} dimension(s).")
+        raise place.error(f"{describe(value)} cannot be given {counted(len(shape), 'dimension')}.")
     return value.reshape(shape)
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cosim.base.errors import suggest
+from cosim.base.wording import counted
 from cosim.modelica.algebra import TRUE, constant, negate
 from cosim.modelica.flat import INITIAL
 from cosim.modelica.flatten import algorithms, arrays, builtins, references
@@ -47,7 +48,7 @@ def outputs(setting: Evaluator, call: tree.Call, wanted: int) -> list[Value]:
         hint = suggest(first, {*_BUILT_IN, *setting.scope.names})
         raise place.error(f"there is no function '{call.function}' that gives a value.{hint}")
     if len(found) < wanted:
-        raise place.error(f"{call.function} has {len(found)} output(s), not {wanted}.")
+        raise place.error(f"{call.function} has {counted(len(found), 'output')}, not {wanted}.")
     return found
 
 
@@ -92,20 +93,16 @@ def _positional(call: tree.Call) -> list[tree.Node]:
         return call.arguments
     names = _KEYWORDS.get(str(call.function), ())[len(call.arguments) :][: len(call.named)]
     if set(names) != set(call.named):
-        raise call.place.refusal(f"{call.function}() with the named argument(s) {', '.join(call.named)}")
+        raise call.place.refusal(f"{call.function}() with named arguments ({', '.join(call.named)})")
     return [*call.arguments, *(call.named[name] for name in names)]
 
 
 def _counted(name: str, arguments: list[tree.Node], fewest: int, most: int, place: Place) -> list[tree.Node]:
     if not fewest <= len(arguments) <= most:
-        wanted = (
-            f"at least {fewest}"
-            if len(arguments) < fewest < most
-            else f"at most {most}"
-            if fewest < most
-            else most
-        )
-        raise place.error(f"{name}() takes {wanted} argument(s), not {len(arguments)}.")
+        too_few = len(arguments) < fewest
+        bound = "" if fewest == most else "at least " if too_few else "at most "
+        wanted = bound + counted(fewest if too_few else most, "argument")
+        raise place.error(f"{name}() takes {wanted}, not {len(arguments)}.")
     return arguments
 
 
@@ -179,7 +176,9 @@ def _declared(setting: Evaluator, cls: Class, call: tree.Call, wanted: int) -> l
         )
     inputs = _inputs(setting.world.package(cls))
     if len(call.arguments) > len(inputs):
-        raise place.error(f"{cls.name} has {len(inputs)} input(s), but is given {len(call.arguments)}.")
+        raise place.error(
+            f"{cls.name} has {counted(len(inputs), 'input')}, but is given {len(call.arguments)}."
+        )
     nodes = dict(zip(inputs, call.arguments, strict=False))
     for name, item in call.named.items():
         if name in nodes or name not in inputs:

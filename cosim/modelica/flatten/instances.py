@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cosim.base.wording import counted
 from cosim.modelica.flatten.classes import Class, Scope
 from cosim.modelica.flatten.modifiers import Modifier, check_targets, winner
 from cosim.modelica.flatten.values import Shape, Value, array, limit_size
@@ -246,7 +247,9 @@ class Member:
                 return size(other) if 0 <= other < axis else scope.instance.world.size(dimension, scope)
             binding = winner(self._type.layers[0][2], (), self.path)
             if binding is None or binding.value().ndim != self.rank:
-                message = f"{self.path} needs a value with {self.rank} dimension(s), to give ':' its size."
+                message = (
+                    f"{self.path} needs a value with {counted(self.rank, 'dimension')}, to give ':' its size."
+                )
                 raise (binding or self.declaration).place.error(message)
             return int(binding.value().shape[axis])
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cosim.base.errors import suggest
+from cosim.base.wording import counted
 from cosim.modelica.algebra import ONE, all_of, apply, cast, choose, constant, undefined
 from cosim.modelica.flatten.classes import Class
 from cosim.modelica.flatten.instances import Instance, Leaf, Member
@@ -97,7 +98,8 @@ def _member(setting: Evaluator, item: Any, part: tree.Part, place: Place, connec
 def _subscript(setting: Evaluator, value: Value, part: tree.Part, place: Place) -> Value:
     if len(part.subscripts) > value.ndim:
         raise place.error(
-            f"{part.name} has {value.ndim} dimension(s), but {len(part.subscripts)} subscript(s)."
+            f"{part.name} has {counted(value.ndim, 'dimension')}, "
+            f"but {counted(len(part.subscripts), 'subscript')}."
         )
     # From the last to the first, so that a dimension that goes does not move those still to do.
     for axis, subscript in reversed(list(enumerate(part.subscripts))):
@@ -128,7 +130,8 @@ def _pick(setting: Evaluator, rows: Value, index: Expr, name: str, place: Place)
     if index.is_constant or not size:
         if not (size and 1 <= index.value <= size):
             raise place.error(
-                f"{name} has {size} element(s) in this dimension, so it has no element {index.value or 0}."
+                f"{name} has {counted(size, 'element')} in this dimension, "
+                f"so it has no element {index.value or 0}."
             )
         return rows[index.value - 1, ...]
     within = all_of(apply("<=", ONE, index), apply("<=", index, constant(size)))
