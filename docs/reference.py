@@ -88,7 +88,7 @@ def text() -> str:
         for name, model in kinds.items():
             lines += section(name + suffix, DEFINED[NAMES[model]])
     lines.append("## Nested mappings\n")
-    listed = {name for model, name in NAMES.items() if model is not TableOptions}
+    listed = {name for model, name in NAMES.items() if model is not TableOptions} | {"Component", "Kpi"}
     for name in sorted(DEFINED.keys() - listed, key=heading):
         if "properties" in DEFINED[name]:
             lines += section(heading(name), DEFINED[name])

@@ -158,13 +158,13 @@ def _play(
             played += 1
         ctx.clock.wake(observer)
         if played < len(times):
-            ctx.after(times[played] - ctx.clock.now, update)
+            ctx.after_ns(times[played] - ctx.clock.now, update)
 
     def observe() -> None:
         rows.extend([[port.value for port in ports]] * (played - len(rows)))
 
     observer = ctx.follow([], observe, phase=Phase.OBSERVE, initially=False)
-    ctx.after(0, update)
+    ctx.after_ns(0, update)
     return rows
 
 

@@ -26,7 +26,13 @@ def _frozen(value: Any) -> Any:
     return FrozenDict({key: _frozen(item) for key, item in value.items()}) if type(value) is dict else value
 
 
-_AKIN = (("range", "limits"), ("every", "step", "period", "interval"))
+_AKIN = (
+    ("range", "limits"),
+    ("every", "step", "period", "interval"),
+    ("on_stale", "on_missing"),
+    ("limit", "threshold", "above", "below"),
+    ("preset", "protocol"),
+)
 """Keys that users take for each other, though they are not spelled alike."""
 
 

@@ -98,13 +98,13 @@ class Source(TableOptions, Component):
                     output.set(value)
                 knot = next(knots, None)
             if knot:
-                ctx.after(knot.time - clock.now, update)
+                ctx.after_ns(knot.time - clock.now, update)
 
         if linear:
             output.ramp(math.nan, 0.0)
         update()  # so that plants start from the values at time 0
         if times and times[0] <= 0:
-            ctx.after(0, output.notify)
+            ctx.after_ns(0, output.notify)
 
 
 class _Knot(NamedTuple):

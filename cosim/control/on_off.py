@@ -81,7 +81,7 @@ class _Switch:
             stay = settings.min_on if self.is_on else settings.min_off
             self.free_from = clock.now + stay
             if stay and not settings.every:
-                self.ctx.after(stay, lambda: clock.wake(self.task))
+                self.ctx.after_ns(stay, lambda: clock.wake(self.task))
         self.output.set((self.on_value if self.is_on else self.off_value).value)
 
     def _wanted(self) -> bool:

@@ -98,7 +98,7 @@ class _Guard:
 
         if not self.alarms or time < min(self.alarms):
             self.alarms.add(time)
-            self.ctx.after(time - self.clock.now, ring)
+            self.ctx.after_ns(time - self.clock.now, ring)
 
     def _pass_on(self) -> None:
         if math.isfinite(command := self.command.fresh):

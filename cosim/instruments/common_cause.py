@@ -64,6 +64,6 @@ class CommonCause(Component):
                 strike()
 
         for time in self.at:
-            ctx.after(time, strike)
+            ctx.after_ns(time, strike)
         if self.every:
             ctx.process(recur(self.every))

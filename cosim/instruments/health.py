@@ -74,7 +74,7 @@ class Health(Maintainable):
         if lasts is not None:
             worse = (n for n, other in enumerate(self._stack) if severity(other.state) > severity(state))
             episode = self._impose(self._begin(state), beneath=next(worse, None))
-            self._ctx.after(lasts, partial(self._lift, episode))
+            self._ctx.after_ns(lasts, partial(self._lift, episode))
         elif state != self._chain.state:
             self._chain.restart(state)
             self._replace_bottom(state)
@@ -94,10 +94,10 @@ class Health(Maintainable):
 
         # Starts go first, so that one entry can hand over to the next with no `ok` between them.
         for index, entry in enumerate(self._faults.script):
-            self._ctx.after(entry.at, partial(start, index, entry))
+            self._ctx.after_ns(entry.at, partial(start, index, entry))
         for index, entry in enumerate(self._faults.script):
             if entry.until is not None:
-                self._ctx.after(entry.until, partial(end, index))
+                self._ctx.after_ns(entry.until, partial(end, index))
 
     def _replace_bottom(self, state: str) -> None:
         self._stack[0] = self._begin(state)

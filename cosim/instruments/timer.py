@@ -31,7 +31,7 @@ class Timer:
             and not (self._scheduled and self._scheduled[-1] <= due)
         ):
             self._scheduled.append(due)
-            self._ctx.after(due - self._ctx.clock.now, self._wake)
+            self._ctx.after_ns(due - self._ctx.clock.now, self._wake)
 
     def _wake(self) -> None:
         if self._scheduled.pop() == self._due:

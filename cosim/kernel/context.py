@@ -134,9 +134,9 @@ class Context:
 
         def depart() -> None:
             if output.continuous:
-                self.after(nanoseconds, partial(output.ramp, source.value, source.slope))
+                self.after_ns(nanoseconds, partial(output.ramp, source.value, source.slope))
             else:
-                self.after(nanoseconds, partial(output.set, source.value))
+                self.after_ns(nanoseconds, partial(output.set, source.value))
 
         wire = self._wire(depart, Phase.OBSERVE, [source], [output])
         wire.follows, wire.initially, wire.ticks, wire.dead_time = [source], True, None, int(nanoseconds)
@@ -170,7 +170,7 @@ class Context:
         """An event for a process to yield. Plain numbers are seconds; `clock.timeout` takes nanoseconds."""
         return self.clock.timeout(Duration.parse(duration))
 
-    def after(self, nanoseconds: int, run: Run) -> None:
+    def after_ns(self, nanoseconds: int, run: Run) -> None:
         """Call `run` once, that much later."""
         self.clock.call_later(nanoseconds, self.name, run)
 

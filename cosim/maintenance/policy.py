@@ -158,7 +158,7 @@ class Duty:
         if asset.offline:
             asset.set_offline(None)
         if (found := self._found) is not None:
-            self._ctx.after(self._result_delay(), lambda: self._report(found))
+            self._ctx.after_ns(self._result_delay(), lambda: self._report(found))
         return cures and outcome != OK
 
     def _outcome(self) -> str | None:

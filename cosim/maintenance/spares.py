@@ -50,7 +50,7 @@ class Shelf:
         self._lead_time = spares.lead_time.sampler(ctx.rng("lead time")) if spares.lead_time else None
         self._position = spares.stock
         self._reorder_at = spares.stock - 1 if spares.reorder_at is None else spares.reorder_at
-        ctx.after(0, self._replenish)
+        ctx.after_ns(0, self._replenish)
 
     def take(self) -> simpy.Event:
         """The event of getting a part, already triggered if one is on the shelf."""
@@ -75,7 +75,7 @@ class Shelf:
             self._ctx.log("delivered", str(count))
             self._put(count)
 
-        self._ctx.after(self._lead_time(), deliver)
+        self._ctx.after_ns(self._lead_time(), deliver)
 
     def _put(self, count: int) -> None:
         self._parts.put(count).callbacks.append(self._show)

@@ -133,7 +133,7 @@ def _on_signal(ctx: Context, duty: Duty, name: str, repeat: int | None) -> None:
         nonlocal remind_at
         if repeat:
             remind_at = ctx.clock.now + repeat
-            ctx.after(repeat, lambda: ctx.clock.wake(task))
+            ctx.after_ns(repeat, lambda: ctx.clock.wake(task))
 
     task = ctx.follow([signal], look, phase=Phase.REACT)
     duty.on_closed.append(closed)

@@ -137,7 +137,7 @@ class Workforce(simpy.Resource):
         self._show(self.count, len(self.put_queue))
         if self.put_queue and not self.roster.is_on(now) and self._wakes_at <= now:
             self._wakes_at = self.roster.next_change(now)
-            self._ctx.after(self._wakes_at - now, self._trigger_put)
+            self._ctx.after_ns(self._wakes_at - now, self._trigger_put)
 
     def _is_on_call(self, order: Order) -> bool:
         return order.may_call_out and self.crew.callout is not None

@@ -74,7 +74,7 @@ class History:
             if sampled:
                 task = ctx.follow([], note, phase=Phase.OBSERVE)
                 for edge in window:
-                    ctx.after(edge, lambda: ctx.clock.wake(task))
+                    ctx.after_ns(edge, lambda: ctx.clock.wake(task))
 
         ctx.when_wired(attach)
 

@@ -126,7 +126,7 @@ class Carrier:
         if line.direction not in (None, direction):
             takes += channel.turnaround
         line.busy, line.direction = True, direction
-        self._ctx.after(takes, partial(self._finish, line, self._medium.fate(kind), outcome))
+        self._ctx.after_ns(takes, partial(self._finish, line, self._medium.fate(kind), outcome))
 
     def _finish(self, line: Line, fate: int | None, outcome: Outcome) -> None:
         line.busy = False
@@ -145,7 +145,7 @@ class Carrier:
         elif self._down_since is None:
             self._down_since = self._ctx.clock.now
             if backup := self._channel.backup:
-                self._ctx.after(backup.after, partial(self._fail_over, self._down_since))
+                self._ctx.after_ns(backup.after, partial(self._fail_over, self._down_since))
             for line in self._lines:
                 while line.waiting:
                     self._conclude(None, line.take()[-1])

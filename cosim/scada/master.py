@@ -107,7 +107,7 @@ class Poller:
             if earlier:
                 station.ledger.note_retry()
             reply = self._clock.event()
-            self._ctx.after(self._master.timeout, partial(_settle, reply, False))
+            self._ctx.after_ns(self._master.timeout, partial(_settle, reply, False))
             attempt(station, message, earlier > 0, reply)
             if not (answered := (yield reply)):
                 self._timeouts.set(self._timeouts.value + 1)

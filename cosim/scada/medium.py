@@ -72,7 +72,7 @@ class Medium:
     def conclude(self, fate: int | None, outcome: Outcome) -> None:
         """Let a transmission meet its fate."""
         if fate:
-            self._ctx.after(fate, partial(outcome, True))
+            self._ctx.after_ns(fate, partial(outcome, True))
         else:
             outcome(fate is not None)
 

@@ -59,10 +59,10 @@ class _Scheduled(Health):
         lasting = [outage for outage in outages if outage.end != outage.start]
         # All the starts are scheduled before the ends, so that outages which touch make one.
         for index, outage in enumerate(lasting):
-            ctx.after(outage.start, partial(self._begin, index))
+            ctx.after_ns(outage.start, partial(self._begin, index))
         for index, outage in enumerate(lasting):
             if outage.end is not None:
-                ctx.after(outage.end, partial(self._end, index))
+                ctx.after_ns(outage.end, partial(self._end, index))
 
     def restore(self, condition: str, renew: bool) -> None:
         if condition == OK:
@@ -97,7 +97,7 @@ class _Alternating(Health):
     def _begin(self, condition: str) -> None:
         self._spell += 1
         if stay := self._stays.get(condition):
-            self._ctx.after(stay(), partial(self._end, self._spell))
+            self._ctx.after_ns(stay(), partial(self._end, self._spell))
         self.enter(condition)
 
     def _end(self, spell: int) -> None:

@@ -46,7 +46,7 @@ class Reader:
             self._reporting = self._ctx.every(every, scan, writes=writes)
         else:
             self._reporting = self._ctx.follow([source], scan, writes=writes, initially=False)
-            self._ctx.after(0, self._report_initial)
+            self._ctx.after_ns(0, self._report_initial)
         if integrity:
             self._reporting.grids.add(Grid(int(integrity)))
 

@@ -85,7 +85,7 @@ class Receiver:
         left = self.newest.time + self._timeout - self._clock.now
         self._timing = left > 0
         if self._timing:
-            self._ctx.after(left, self._expire)
+            self._ctx.after_ns(left, self._expire)
         elif self.stale.value:
             return
         elif self._substitute is None:

@@ -75,7 +75,7 @@ class Sender:
                 self._ledger.note_retry()
             message.holders += 1
             self._route.forth(land, again=backfill or earlier > 0)
-            return self._ctx.after(timeout, partial(attempt, earlier + 1))
+            return self._ctx.after_ns(timeout, partial(attempt, earlier + 1))
 
         attempt(0)
 
@@ -96,7 +96,7 @@ class Sender:
             self._ledger.release(self._store.popleft()[0])
         if self._store and not self._forwarding and not self._route.down:
             self._forwarding = True
-            self._ctx.after(BACKFILL_PAUSE, self._forward)
+            self._ctx.after_ns(BACKFILL_PAUSE, self._forward)
         if self.stored.value != len(self._store):
             self.stored.set(float(len(self._store)))
 

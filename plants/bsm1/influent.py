@@ -90,7 +90,7 @@ class Influent(cosim.TableOptions, cosim.Component):
             slopes = (last - first) * (SECOND / (end - start))
             for port, value, slope in zip(ports, first.tolist(), slopes.tolist(), strict=True):
                 port.ramp(value, slope)
-            ctx.after(end - start, next_line)
+            ctx.after_ns(end - start, next_line)
 
         next_line()
 

@@ -195,7 +195,7 @@ def test_outputs_are_there_for_a_process_at_time_0():
     class Early(cosim.Component):
         def build(self, ctx):
             x = ctx.input("p.x")
-            ctx.after(0, lambda: seen.append(x.value))
+            ctx.after_ns(0, lambda: seen.append(x.value))
 
     run(1, p=plant(inputs={"u": "s"}, parameters={"x0": 5}), s=Source(value=2), early=Early())
     assert seen == [5]

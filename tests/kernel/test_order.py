@@ -74,7 +74,7 @@ def test_a_diamond_runs_its_last_task_once_and_never_sees_half_an_update():
 def test_an_event_of_no_delay_is_handled_before_the_flow_goes_on():
     def hop(ctx):
         source, output = ctx.input("source"), ctx.output()
-        ctx.follow([source], lambda: ctx.after(0, lambda: output.set(source.value)))
+        ctx.follow([source], lambda: ctx.after_ns(0, lambda: output.set(source.value)))
 
     components = {
         "source": cosim.Source(points=[[0, 1], [2, 5]]),
@@ -138,7 +138,7 @@ def test_a_failure_names_the_component_and_the_time_and_keeps_the_rows(how):
             "task": lambda: ctx.every(2, fail),
             "follower": lambda: ctx.follow([ctx.input("step")], fail),
             "process": lambda: ctx.process(process()),
-            "callback": lambda: ctx.after(4 * 10**9, fail),
+            "callback": lambda: ctx.after_ns(4 * 10**9, fail),
         }[how]()
 
     with pytest.raises(
@@ -151,7 +151,7 @@ def test_a_failure_names_the_component_and_the_time_and_keeps_the_rows(how):
 
 
 def test_a_component_can_end_the_run_after_its_instant():
-    result = simulate({"a": Custom(make=lambda ctx: ctx.after(3 * 10**9, lambda: ctx.stop("enough")))})
+    result = simulate({"a": Custom(make=lambda ctx: ctx.after_ns(3 * 10**9, lambda: ctx.stop("enough")))})
     assert result.status == "done"
     assert result.signals.index.tolist() == [0, 1, 2, 3]
     assert result.events.to_numpy().tolist() == [[3, "a", "stop", "enough"]]
@@ -160,7 +160,7 @@ def test_a_component_can_end_the_run_after_its_instant():
 def test_a_value_of_the_wrong_kind_fails_the_run_and_keeps_the_rows_before_it():
     def make(ctx):
         output = ctx.output(initial=0.0)
-        ctx.after(3 * 10**9, lambda: output.set([1, 2]))
+        ctx.after_ns(3 * 10**9, lambda: output.set([1, 2]))
 
     with pytest.raises(cosim.RunError, match=r"a failed at t = 3 s: 'a' was set to \[1, 2\]") as caught:
         simulate({"a": Custom(make=make)})

@@ -102,7 +102,7 @@ def test_an_alarm_from_the_sensor_itself_is_no_loop_and_the_work_clears_it():
 class Suspect(cosim.Component):
     def build(self, ctx):
         output = ctx.output(initial="", labels=("", "a", "b"))
-        ctx.after(10**9, lambda: output.set("b"))
+        ctx.after_ns(10**9, lambda: output.set("b"))
 
 
 def test_a_text_signal_names_the_asset():
@@ -216,7 +216,7 @@ class Lamp(cosim.Component):
                 self.enter(condition)
 
         bulb = Bulb(ctx, ["blown"])
-        ctx.after(10**9, lambda: bulb.enter("blown"))
+        ctx.after_ns(10**9, lambda: bulb.enter("blown"))
         ctx.provide(bulb)
 
 
