@@ -92,7 +92,7 @@ def _read_body(
         data, offset = _without_padding(data, offset, str(separator)), 0
     needed = layout.header.extent if layout.header else max(row.extent for row in layout.body)
     width = max(needed, statistics.mode(len(row.cells) for row in layout.body))
-    line_count = data.count(b"\n", offset) + (not data.endswith(b"\n"))
+    line_count = _line_ends(data, offset) + (not data.endswith(b"\n"))
     grid.check_size(line_count, width)
     table, ragged = _split(arrow_copy(data)[offset:], str(separator), width)
     first = layout.body[0].line
@@ -103,6 +103,13 @@ def _read_body(
     if len(table) < line_count:
         lines = _past_line_breaks(grid, table, lines, data.count(b'"', offset))
     return table.columns, lines
+
+
+def _line_ends(data: bytes, offset: int) -> int:
+    """As `data.count`, but several times quicker."""
+    codes = np.frombuffer(data, np.uint8)
+    pieces = (codes[start : start + 2**18] for start in range(offset, len(codes), 2**18))
+    return sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces)
 
 
 def _without_padding(data: bytes, offset: int, separator: str) -> bytes:
