@@ -17,7 +17,8 @@ from tests.support import PLANTS
 
 RELEASED = Path(__file__).with_name("surface.txt")
 DOCUMENTED = {
-    "Context": "input output every follow process wait after_ns rng log problem on_start on_close stop provide",
+    "Context": "input output every follow process wait after_ns rng log problem on_start on_close stop "
+    "provide",
     "Duration": "parse seconds",
     "Maintainable": "enter restore",
     "RandomDuration": "sampler",
