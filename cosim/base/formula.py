@@ -74,6 +74,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "not": lambda a: float(not is_true(a)),
     "if": lambda condition, a, b: a if is_true(condition) else b,
 }
+_JUMPING = {"floor", "ceil", "round", "sign", "isnan", "atan2", "%", "and", "or", "not", "if"}
+_JUMPING |= {"<", "<=", ">", ">=", "==", "!="}
 _CONSTANTS = {"pi": math.pi, "nan": math.nan, "inf": math.inf, "true": 1.0, "false": 0.0}
 _SYMBOLS: dict[type, str] = {
     ast.Add: "+",
@@ -152,6 +154,11 @@ class Formula(Parsed):
 
     def __hash__(self) -> int:
         return hash(self.text)
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether it has no operation that makes a jump."""
+        return not any(node.kind in _JUMPING for node in self.tree.walk())
 
     def bind(self, readers: Mapping[str, Callable[[], Any]]) -> Callable[[], Any]:
         """A function that evaluates the formula, getting each name's value from its reader."""

@@ -40,7 +40,7 @@ class Expression(Component):
         if self.every:
             ctx.every(self.every, lambda: output.set(evaluate()))
         else:
-            ctx.derive(output, list(signals.values()), evaluate)
+            ctx.derive(output, list(signals.values()), evaluate, smooth=self.formula.is_smooth)
 
         def check() -> None:
             for message in _misuse(Node("result", (self.formula.tree,)), signals):

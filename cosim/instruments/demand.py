@@ -40,5 +40,5 @@ def derive_demand(
     fault = Signal("fault", ctx.clock)
     fault.continuous = any(part.rate for part in (*faults.modes.values(), *faults.script))
     health.watch(fault.notify)
-    ctx.derive(demand, [command, fault], evaluate)
+    ctx.derive(demand, [command, fault], evaluate, smooth=True)
     ctx.follow([command], remember, phase=Phase.OBSERVE)

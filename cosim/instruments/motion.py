@@ -44,7 +44,7 @@ class Settling:
         self._position, self._target, self._outrun = position, math.nan, False
         if not math.isnan(position):
             lag.reset(position)
-        output.compute(self._present)
+        output.compute(self._present, smooth=True)
 
     def head_for(self, target: float, at_once: bool) -> None:
         if at_once or target != self._target:

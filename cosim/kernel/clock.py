@@ -24,6 +24,8 @@ Steps = Generator[simpy.Event, Any, None]
 class Phase(IntEnum):
     """The order within an instant."""
 
+    BEFORE = -1
+    """The instant as it is approached: nothing has changed yet. Its tasks run before SimPy's events too."""
     PLANT = 0
     """Plants advance to the instant and publish their outputs."""
     HEALTH = 1
@@ -77,6 +79,7 @@ class Clock(simpy.Environment):
         """A heap of the ranks of the tasks that have been woken."""
         self.events_task = Task("", self._process_events, Phase.HEALTH)
         self._tasks: Sequence[Task] = ()
+        self._for_events: Sequence[Task] = ()
         self._ticks: Iterator[tuple[int, Sequence[Task]]] = iter(())
         self._next_tick: tuple[int, Sequence[Task]] = (0, ())
         self._horizon = 0
@@ -106,6 +109,7 @@ class Clock(simpy.Environment):
     def start(self, tasks: Sequence[Task]) -> None:
         """Take the tasks, `events_task` among them, in their order within an instant."""
         self._tasks = tasks
+        self._for_events = [self.events_task, *(task for task in tasks if task.phase == Phase.BEFORE)]
         on_grid: dict[Grid, list[int]] = {}
         for rank, task in enumerate(tasks):
             task.rank, task.pending = rank, False
@@ -132,7 +136,8 @@ class Clock(simpy.Environment):
                     if time >= self._horizon:
                         break
                     self._now = time
-                    self.wake(self.events_task)
+                    for woken in self._for_events:
+                        self.wake(woken)
                     if time < tick:
                         self.settle()
                         continue
@@ -160,8 +165,8 @@ class Clock(simpy.Environment):
             for task in self._next_tick[1]:
                 self.wake(task)
             self._next_tick = next(self._ticks)
-        if self.peek() == time:
-            self.wake(self.events_task)
+        for task in self._for_events if self.peek() == time else ():
+            self.wake(task)
         self._run_agenda(sum(task.phase <= last for task in self._tasks) - 1)
 
     def settle(self) -> None:

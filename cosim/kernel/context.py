@@ -121,13 +121,17 @@ class Context:
         wire.follows, wire.initially, wire.ticks = list(signals), initially, ticks
         return wire.task
 
-    def derive(self, output: Signal, inputs: Sequence[Signal], evaluate: Callable[[], Any]) -> None:
+    def derive(
+        self, output: Signal, inputs: Sequence[Signal], evaluate: Callable[[], Any], *, smooth: bool = False
+    ) -> None:
         """Keep `output` equal to `evaluate()`, a function of the present values of `inputs` alone.
 
         Where one of them is continuous, so is the output. For that, call this in `build` itself.
+        `smooth` says that the function has no jumps.
         """
         wire = self._wire(lambda: output.set(evaluate()), Phase.FLOW, inputs, [output])
         wire.follows, wire.initially, wire.ticks, wire.derives = list(inputs), True, False, evaluate
+        wire.smooth = smooth
 
     def delay(self, output: Signal, source: Signal, nanoseconds: int) -> None:
         """Keep `output` equal to what `source` was that much earlier. Call this in `build` itself."""

@@ -31,6 +31,7 @@ class Signal:
         "name",
         "owner",
         "recorded",
+        "smooth",
         "stale",
         "used",
         "value",
@@ -44,6 +45,8 @@ class Signal:
         self.owner: str | None = None
         self.continuous = False
         """Whether the value also changes between updates."""
+        self.smooth = True
+        """Whether it jumps at its updates only."""
         self.is_text = False
         self.labels: Sequence[str] = ()
         """All the values that a text signal can have, where they are known."""
@@ -98,9 +101,9 @@ class Signal:
         for task in self.followers:
             self._clock.wake(task)
 
-    def compute(self, evaluate: Callable[[], Any], continuous: bool = True) -> None:
+    def compute(self, evaluate: Callable[[], Any], continuous: bool = True, smooth: bool = False) -> None:
         """From now on, call `evaluate` for the value whenever it is read. `notify` marks an update."""
-        self._evaluate, self.continuous = evaluate, continuous
+        self._evaluate, self.continuous, self.smooth = evaluate, continuous, smooth or not continuous
         self.__class__ = Computed
 
     def ramp(self, value: float, slope: float) -> None:

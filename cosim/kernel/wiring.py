@@ -37,6 +37,7 @@ class Wire:
     initially: bool = False
     ticks: bool | None = False
     derives: Callable[[], Any] | None = None
+    smooth: bool = False
     dead_time: int = 0
 
 
@@ -88,7 +89,8 @@ def spread_continuity(wires: Sequence[Wire]) -> None:
             wire.ticks = False
     for wire in wires:
         if wire.derives and any(signal.continuous for signal in wire.follows):
-            wire.writes[0].compute(wire.derives)
+            smooth = wire.smooth and all(signal.smooth for signal in wire.follows)
+            wire.writes[0].compute(wire.derives, smooth=smooth)
             wire.task.run = wire.writes[0].notify
 
 

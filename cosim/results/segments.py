@@ -1,5 +1,6 @@
 """A signal's history as straight segments, handed over in blocks, so that KPIs are cheap and exact."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -70,13 +71,35 @@ class History:
         def attach() -> None:
             note = self._noter(signal, reference, convert)
             sampled = any(each.continuous and not isinstance(each, Ramp) for each in watched)
-            ctx.follow(watched, note, phase=Phase.OBSERVE, ticks=sampled)
-            if sampled:
-                task = ctx.follow([], note, phase=Phase.OBSERVE)
-                for edge in window:
-                    ctx.after_ns(edge, lambda: ctx.clock.wake(task))
+            if sampled and not convert and all(each.smooth for each in watched):
+                note = self._joining(
+                    ctx, note, lambda: signal.value - (reference.value if reference else 0.0)
+                )
+            task = ctx.follow(watched, note, phase=Phase.OBSERVE, ticks=sampled)
+            for edge in window if sampled else ():
+                ctx.after_ns(edge, lambda: ctx.clock.wake(task))
 
         ctx.when_wired(attach)
+
+    def _joining(
+        self, ctx: Context, note: Callable[[], None], read: Callable[[], float]
+    ) -> Callable[[], None]:
+        """`note`, which first aims the last piece at the value from just before this instant's updates."""
+        clock, points = self._clock, self._points
+        reached_at, reached = -1, math.nan
+
+        def approach() -> None:
+            nonlocal reached_at, reached
+            reached_at, reached = clock.now, read()
+
+        def join() -> None:
+            if points and reached_at == clock.now and (seconds := reached_at / SECOND - points[-3]):
+                slope = (reached - points[-2]) / seconds
+                points[-1] = slope if math.isfinite(slope) else 0.0
+            note()
+
+        ctx.follow([], approach, phase=Phase.BEFORE, initially=False, ticks=True)
+        return join
 
     def _noter(
         self, signal: Signal, reference: Signal | None, convert: Callable[[object], float] | None

@@ -78,6 +78,26 @@ def test_a_formula_of_time_is_sampled_even_if_nothing_else_ticks():
     )
 
 
+@pytest.mark.parametrize("every", [1, 100])
+@pytest.mark.parametrize(
+    ("component", "integral"),
+    [
+        (cosim.Expression(formula="2 * time + step"), 10_000 + 8 * 67),
+        (cosim.Expression(formula="time >= 40"), 60),
+        (cosim.Actuator(input="step", rate_limit=8 / 7), 8 * 7 / 2 + 8 * 60),
+    ],
+)
+def test_a_continuous_signal_is_not_held_between_coarse_samples_nor_are_its_jumps_smeared(
+    component, integral, every
+):
+    others = {
+        "step": cosim.Source(points=[[0, 0], [33, 8]]),
+        "coarse": cosim.Expression(formula="0", every=20),
+    }
+    result = simulate({"x": component, **others}, 100, every, kpis={"k": {"type": "integral", "signal": "x"}})
+    assert result.kpis["k"] == pytest.approx(integral)
+
+
 def test_kpis_have_units_and_combine():
     kpis = {
         "cost": {"type": "expression", "formula": "2 * volume + peak", "unit": "EUR"},
