@@ -78,7 +78,8 @@ class Instance(ABC):
         with about(setup.package.label):
             self._library = acquire(setup.package, setup.interface)
             try:
-                self._handle = c_void_p.from_param(self._created())
+                with self._library.instantiating():
+                    self._handle = c_void_p.from_param(self._created())
             except InputError:
                 self._library.release()
                 raise

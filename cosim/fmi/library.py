@@ -10,7 +10,8 @@ import re
 import shutil
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from cosim.fmi.binaries import locate_binary
 from cosim.fmi.description import Interface
 from cosim.fmi.package import Package
 
+_OPENMODELICA_KEY = "mmc_thread_data_key"
 _loaded: dict[tuple[str, str, int], "Library"] = {}
 _lock = threading.RLock()
 
@@ -34,6 +36,7 @@ class Library:
         """Whether an instance has reported a fatal error, after which no function may be called."""
         self._library, self._key = _load(path), key
         self._prefix = f"{interface.identifier}_"
+        self._thread_key: int | None = None
 
     def function(self, name: str, result: Any = ctypes.c_int) -> Callable[..., Any]:
         """A function that takes its arguments unchecked, which is twice as fast: pass ctypes values."""
@@ -42,6 +45,24 @@ class Library:
                 function.restype = result
                 return function  # type: ignore[no-any-return]
         raise InputError(f"its binary lacks the function {name}. Export it again.")
+
+    @contextmanager
+    def instantiating(self) -> Iterator[None]:
+        """Free the thread key that OpenModelica's runtime abandons whenever it makes an instance.
+
+        A process has 1,024 of them. Once they are used up, loading another native library can abort it.
+        """
+        if sys.platform == "win32" or not hasattr(self._library, _OPENMODELICA_KEY):
+            yield
+            return
+        current = ctypes.c_uint.in_dll(self._library, _OPENMODELICA_KEY)
+        with _lock:
+            before = current.value
+            yield
+            if current.value != before:
+                if before == self._thread_key:
+                    ctypes.CDLL(None).pthread_key_delete(before)
+                self._thread_key = current.value
 
     def release(self) -> None:
         """Say that an instance has been freed."""

@@ -1,5 +1,6 @@
 """FMUs that other tools made, against FMPy and against each other."""
 
+import ctypes
 import gc
 import subprocess
 import sys
@@ -189,6 +190,13 @@ def test_openmodelicas_euler_steps_get_a_warning_and_model_exchange_is_right():
     assert cvode.events.empty and cvode.signals["p.x1"].iloc[-1] == pytest.approx(exact, abs=1e-6)
 
 
+def first_free_thread_key():
+    system, key = ctypes.CDLL(None), ctypes.c_ulong()
+    assert system.pthread_key_create(ctypes.byref(key), None) == 0
+    system.pthread_key_delete(key)
+    return key.value
+
+
 @interfaces
 def test_1500_runs_in_one_process_neither_crash_nor_leak(interface):
     fmu = Fmu(model=third_party("MassSpringSubSystem1"), step=0.1, inputs={"x2": "s"}, interface=interface)
@@ -198,10 +206,11 @@ def test_1500_runs_in_one_process_neither_crash_nor_leak(interface):
         for _ in range(runs):
             one.run()
         gc.collect()
-        return process.memory_info().rss, process.num_fds()
+        return process.memory_info().rss, process.num_fds(), first_free_thread_key()
 
-    memory, files = after(500)
-    later_memory, later_files = after(1000)
+    memory, files, key = after(500)
+    later_memory, later_files, later_key = after(1000)
+    assert later_key == key
     assert later_files == files
     assert later_memory - memory < 2 * 2**20  # 2 kB a run, less than an instance takes
 

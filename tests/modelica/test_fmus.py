@@ -226,7 +226,6 @@ def test_rumoca_agrees(tmp_path):
         connect(g.p, s.n);
         end M;"""
     )
-    # It gets a process of its own, since it can abort on import beside other native libraries.
     command = [sys.executable, "-c", RUMOCA, write(tmp_path, text), "c.v", "l.i"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     run = Run(text).to(2)
