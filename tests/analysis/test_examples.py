@@ -22,7 +22,9 @@ def test_the_walk_through_shows_and_pastes_what_the_command_prints(tmp_path, mon
     )
     exec(export, {})
     assert Path("export.csv").exists()
-    printed = from_yaml(invoke(*shlex.split(re.search(r"\$ cosim (fit-faults .*)", page)[1])).stdout)
+    printed = from_yaml(
+        invoke(*shlex.split(re.search(r"\$ cosim (fit-faults .*)", page.replace("\\\n", ""))[1])).stdout
+    )
     assert printed == from_yaml(shown)
     transitions = printed["faults"]["transitions"]
     transitions["drift"] = {"failure": transitions["ok"]["failure"]}  # as the page adds it

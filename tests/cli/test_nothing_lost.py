@@ -78,10 +78,7 @@ def test_after_kill_9_every_flushed_row_opens_even_if_the_last_chunk_is_torn(fol
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_and_sigterm_close_the_run_properly(folder, number):
-    def as_on_a_terminal():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    with running(folder, "run", "s.yaml", "--out", "out", preexec_fn=as_on_a_terminal) as process:
+    with running(folder, "run", "s.yaml", "--out", "out") as process:
         flushed = rows_in(folder / "out")
         process.send_signal(number)
         message = process.communicate(timeout=60)[1]

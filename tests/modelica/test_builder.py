@@ -71,7 +71,7 @@ def test_any_editor_s_encoding(tmp_path, encoding):
         ({"platforms": ["x86_64-windoes"]}, "Did you mean 'x86_64-windows'"),
         ({"platforms": ["x86_64-darwin", "aarch64-darwin"]}, "Build for FMI 3"),
         ({"libraries": ["nowhere"]}, "nowhere: no such file"),
-        ({"output": "M.mo"}, "must end in .fmu"),
+        ({"out": "M.mo"}, "must end in .fmu"),
     ],
 )
 def test_bad_options(tmp_path, options, message):

@@ -1,7 +1,6 @@
 """A small random scenario, and ways to run studies of it quickly or in real processes."""
 
 import io
-import signal
 import subprocess
 import sys
 import time
@@ -162,7 +161,6 @@ def started(folder, *arguments):
         text=True,
         stderr=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
             yield process
