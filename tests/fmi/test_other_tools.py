@@ -1,22 +1,19 @@
 """FMUs that other tools made, against FMPy and against each other."""
 
-import ctypes
-import gc
 import subprocess
 import sys
 from pathlib import Path
 
 import fmpy
 import numpy as np
-import psutil
 import pytest
 from fmpy.fmi2 import FMU2Slave
 from scipy.linalg import expm
 
-from cosim import Pid, Source
+from cosim import Pid
 from cosim.fmi.fmu import Fmu
-from tests.fmi.support import events, interfaces, run, scenario, third_party, write_zip
-from tests.support import PLANTS
+from tests.fmi.support import events, interfaces, run, third_party, write_zip
+from tests.support import PLANTS, environment
 
 OPENMODELICA = [
     "MassSpringSystem",
@@ -190,26 +187,12 @@ def test_openmodelicas_euler_steps_get_a_warning_and_model_exchange_is_right():
     assert cvode.events.empty and cvode.signals["p.x1"].iloc[-1] == pytest.approx(exact, abs=1e-6)
 
 
-def first_free_thread_key():
-    system, key = ctypes.CDLL(None), ctypes.c_ulong()
-    assert system.pthread_key_create(ctypes.byref(key), None) == 0
-    system.pthread_key_delete(key)
-    return key.value
-
-
 @interfaces
 def test_1500_runs_in_one_process_neither_crash_nor_leak(interface):
-    fmu = Fmu(model=third_party("MassSpringSubSystem1"), step=0.1, inputs={"x2": "s"}, interface=interface)
-    one, process = scenario(0.2, p=fmu, s=Source(value=2)), psutil.Process()
-
-    def after(runs):
-        for _ in range(runs):
-            one.run()
-        gc.collect()
-        return process.memory_info().rss, process.num_fds(), first_free_thread_key()
-
-    memory, files, key = after(500)
-    later_memory, later_files, later_key = after(1000)
+    arguments = third_party("MassSpringSubSystem1"), interface, "500", "1000"
+    command = [sys.executable, "-m", "tests.fmi.many_runs", *arguments]
+    printed = subprocess.run(command, env=environment(), capture_output=True, text=True, check=True).stdout
+    memory, files, key, later_memory, later_files, later_key = map(int, printed.split())
     assert later_key == key
     assert later_files == files
     assert later_memory - memory < 2 * 2**20  # 2 kB a run, less than an instance takes
