@@ -189,13 +189,13 @@ def test_openmodelicas_euler_steps_get_a_warning_and_model_exchange_is_right():
 
 @interfaces
 def test_1500_runs_in_one_process_neither_crash_nor_leak(interface):
-    arguments = third_party("MassSpringSubSystem1"), interface, "500", *["100"] * 10
+    arguments = third_party("MassSpringSubSystem1"), interface, "500", "1000"
     command = [sys.executable, "-m", "tests.fmi.many_runs", *arguments]
-    printed = subprocess.run(command, env=environment(), capture_output=True, text=True, check=True).stdout
-    memory, files, keys = np.array(printed.split(), int).reshape(-1, 3).T
-    assert len(set(keys)) == len(set(files)) == 1
-    # A leak shows in every round, whereas the allocator now and then takes 2 MiB at once.
-    assert np.median(np.diff(memory)) / 100 < 2000  # bytes a run, less than an instance takes
+    counted = environment() | {"PYTHONMALLOC": "malloc"}  # so that Python's own objects are in the count
+    printed = subprocess.run(command, env=counted, capture_output=True, text=True, check=True).stdout
+    memory, files, key, later_memory, later_files, later_key = map(int, printed.split())
+    assert (later_files, later_key) == (files, key)
+    assert (later_memory - memory) / 1000 < 2000  # bytes a run, less than an instance takes
 
 
 def test_modelica_source_is_built_and_its_hash_is_stored():
